@@ -25,6 +25,7 @@ void expect(const std::string& kernel, Exact found, Exact wanted, double toleran
 
 void stream_kernels();
 void symbol_kernels();
+void search_kernels();
 void envelope_kernels();
 void detector_kernels();
 

@@ -54,6 +54,7 @@ int main()
         checks::failures.clear();
         checks::stream_kernels();
         checks::symbol_kernels();
+        checks::search_kernels();
         checks::envelope_kernels();
         checks::detector_kernels();
         std::cout << hwy::TargetName(target) << ':';

@@ -3,8 +3,6 @@
 
 #include "checks.h"
 
-#include "dsp/vector/half_bins.h"
-
 #include <limits>
 
 namespace checks
@@ -101,34 +99,10 @@ void sums(int size)
     expect("correlation", loops::correlation(in.data(), size, lag), correlation, 1e-5 * size);
 }
 
-void between_bins(int size)
-{
-    const auto in = random_samples(size);
-    auto out = in;
-    const float taps[] = {0.5, 0.3, -0.1};
-    loops::differences(&in[2], taps, size - 8, out.data());
-    for (int n = 0; n < size - 8; ++n)
-        expect("differences", out[n],
-               0.5f * (in[n + 2] - in[n + 3]) + 0.3f * (in[n + 1] - in[n + 4]) -
-                   0.1f * (in[n] - in[n + 5]));
-    half_bins(in.data(), size, out.data());
-    for (int k = 0; k < size; ++k)
-        expect("half_bins", out[k], half_bin(in.data(), size, k));
-
-    // A tone of unit power midway between the last bin and the first.
-    std::vector<Sample> tone(size);
-    for (int k = 0; k < size; ++k)
-        for (int n = 0; n < size; ++n)
-            tone[k] += Sample(std::polar(1.0 / size, -2 * pi * n * (k + 0.5) / size));
-    expect("half_bin", std::norm(half_bin(tone.data(), size, size - 1)), 0.93, 0.01);
-}
-
 } // namespace
 
 void stream_kernels()
 {
-    between_bins(32);
-    between_bins(128);
     for (const int count : {16, 48, 1024}) {
         condition(count);
         sample_by_sample(count - 8);

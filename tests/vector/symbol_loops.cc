@@ -29,20 +29,6 @@ void filter(int chips, double phase, double step)
     }
 }
 
-void filter_twice(int chips)
-{
-    const auto in = random_samples(2 * (chips + loops::filter_overhang));
-    const auto taps = random_floats(loops::short_filter_taps);
-    auto even = in, odd = in;
-    loops::filter_twice(in.data(), taps.data(), chips, even.data(), odd.data());
-    for (int n = 0; n < 2 * chips; ++n) {
-        Exact sum = 0;
-        for (int k = 0; k < loops::short_filter_taps; ++k)
-            sum += taps[k] * in[n + k];
-        expect("filter_twice", (n % 2 ? odd : even)[n / 2], sum);
-    }
-}
-
 void over_samples(int count)
 {
     std::vector<std::uint8_t> levels(count, 7);
@@ -131,7 +117,6 @@ void symbol_kernels()
     for (const int chips : {32, 96, loops::max_filter_chips}) {
         filter(chips, 0, 0);
         filter(chips, 1.3, -0.4);
-        filter_twice(chips);
         over_samples(chips);
         evidence(chips, false);
         evidence(chips, true);

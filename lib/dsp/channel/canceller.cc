@@ -32,14 +32,15 @@ constexpr double replica_passes = 8; ///< what making one costs
 
 /// The part of a replica that lies in the history, cut at its symbols.
 struct Overlap {
-    Sample* samples = nullptr;
+    std::int64_t first = 0;
+    std::vector<Sample> samples;     ///< a copy of the history's, from `first` on
     const Sample* replica = nullptr; ///< may be read Replica::margin / 2 beyond each end
     std::vector<int> bounds;
 
     int length() const { return bounds.back(); }
 };
 
-Overlap overlap_of(History& history, const Transmission& sent, const Replica& replica)
+Overlap overlap_of(const History& history, const Transmission& sent, const Replica& replica)
 {
     constexpr int inset = Replica::margin / 2;
     const Preamble& preamble = sent.preamble;
@@ -49,7 +50,8 @@ Overlap overlap_of(History& history, const Transmission& sent, const Replica& re
     const int size = preamble.size();
     if (std::min<double>(last, 2 * sent.end()) - first < 2 * size)
         return {};
-    Overlap overlap{history.at(first), &replica.samples[first - replica.first], {0}};
+    Overlap overlap{
+        first, history.read(first, last - first), &replica.samples[first - replica.first], {0}};
     for (double time = 1 - preamble.symbols(); time < sent.symbols.size();
          time += time == -1.25 ? 1.25 : 1) {
         const std::int64_t bound = std::llround(2 * preamble.end.after(time, size).start);
@@ -68,7 +70,7 @@ bool seems_flat(const Overlap& overlap)
     for (int i = std::max<int>(1, overlap.bounds.size() - envelope_symbols);
          i < int(overlap.bounds.size()); ++i) {
         const int first = overlap.bounds[i - 1], count = std::min(overlap.bounds[i] - first, 1024);
-        const Sample *samples = overlap.samples + first, *replica = overlap.replica + first;
+        const Sample *samples = &overlap.samples[first], *replica = overlap.replica + first;
         level.resize(count);
         for (int n = 0; n < count; ++n)
             level[n] = replica[n] / std::sqrt(std::norm(replica[n]) + 1e-4f);
@@ -182,7 +184,7 @@ double subtract_paths(const Overlap& overlap, GainFit& fit, const TapSet& taps)
            fits * fit.pieces() * cost::gain_sample;
 }
 
-double subtract_strays(const Overlap& overlap, int size)
+double subtract_strays(Overlap& overlap, int size)
 {
     const int piece = std::max(shortest_piece, 2 * size / short_pieces);
     std::vector<int> bounds;
@@ -191,7 +193,7 @@ double subtract_strays(const Overlap& overlap, int size)
         bounds.push_back(bound);
     if (bounds.size() < 2)
         return 0;
-    GainFit fit(overlap.samples, overlap.replica, std::move(bounds));
+    GainFit fit(overlap.samples.data(), overlap.replica, std::move(bounds));
     fit.measure(overlap.replica);
     const bool strays = fit.prominence() > least_prominence;
     if (strays && fit.smooth())
@@ -212,9 +214,10 @@ void Canceller::cancel(Transmission sent)
         budget_.spend(replica_passes * (envelope == Envelope::flat ? 4 : 1) *
                       replica.samples.size() * cost::pass_a_sample);
         overlap = overlap_of(history_, sent, replica);
-        if (overlap.samples == nullptr)
+        if (overlap.samples.empty())
             return false;
-        fit.emplace(overlap.samples, overlap.replica, overlap.bounds).measure(overlap.replica);
+        fit.emplace(overlap.samples.data(), overlap.replica, overlap.bounds)
+            .measure(overlap.replica);
         return true;
     };
     if (!rebuild())
@@ -224,10 +227,12 @@ void Canceller::cancel(Transmission sent)
         envelope = Envelope::flat;
     if (envelope == Envelope::flat || std::abs(turn) > max_turn) {
         sent.preamble.end.frequency += turn / sent.preamble.size();
-        rebuild();
+        if (!rebuild())
+            return;
     }
     budget_.spend(subtract_paths(overlap, *fit, sent.preamble.taps));
     budget_.spend(subtract_strays(overlap, sent.preamble.size()));
+    history_.write(overlap.first, overlap.samples.data(), overlap.samples.size());
 }
 
 } // namespace gr::fscss::dsp

@@ -3,52 +3,29 @@
 
 #include <gnuradio/fscss/dsp/types.h>
 
-#include <algorithm>
-#include <cstring>
+#include <deque>
+#include <memory>
 
 namespace gr::fscss::dsp
 {
 
 /// The latest stretch of the channel, at two samples a chip, less the frames that were cancelled
 /// from it. Silence precedes sample 0.
+///
+/// It is kept in pages, so that forgetting moves nothing. Each page ends with a copy of the next
+/// one's beginning, so any short run of samples lies in one piece.
 class History
 {
 public:
+    static constexpr int longest_find = 576; ///< samples
+
     History() { clear(); }
 
-    void clear()
-    {
-        const std::vector<Sample> silence(lead);
-        first_ = end_ = -lead;
-        append(silence.data(), lead);
-    }
+    void clear();
+    void append(const Sample* samples, std::size_t count);
 
-    void append(const Sample* samples, std::size_t count)
-    {
-        const std::size_t held = end_ - first_;
-        if (held + count + spare > samples_.capacity()) // pages cost nothing until they are used
-            samples_.reserve(growth * (held + count + spare));
-        if (held + count > samples_.size())
-            samples_.resize(held + count + spare);
-        std::memcpy(&samples_[held], samples, count * sizeof(Sample));
-        end_ += count;
-    }
-
-    /// Nothing before this sample will be asked for. It goes once enough has built up to pay for
-    /// moving the rest.
-    void forget_before(std::int64_t sample)
-    {
-        const std::int64_t needless = std::min(sample, end_) - first_,
-                           kept = end_ - first_ - needless;
-        if (needless < kept)
-            return;
-        std::memmove(samples_.data(), samples_.data() + needless, kept * sizeof(Sample));
-        first_ += needless;
-        if (samples_.size() > 8 * std::size_t(kept + spare)) { // after a long frame
-            samples_.resize(kept);
-            samples_.shrink_to_fit();
-        }
-    }
+    /// Nothing before this sample will be asked for.
+    void forget_before(std::int64_t sample);
 
     std::int64_t begin() const { return first_; }
 
@@ -56,19 +33,36 @@ public:
     std::int64_t end() const { return end_; }
 
     /// Null if any of the samples is forgotten or still to come.
-    const Sample* find(std::int64_t first, std::int64_t count) const
+    const Sample* find(std::int64_t first, int count) const
     {
-        return first < first_ || first + count > end() ? nullptr : &samples_[first - first_];
+        return first < first_ || first + count > end_ ? nullptr : at(first);
     }
 
-    Sample* at(std::int64_t sample) { return &samples_[sample - first_]; }
+    // These two take any stretch between begin() and end().
+    std::vector<Sample> read(std::int64_t first, std::size_t count) const;
+    void write(std::int64_t first, const Sample* samples, std::size_t count);
 
 private:
-    static constexpr int lead = 1024; ///< samples; more than a filter reads at once
-    static constexpr int spare = 8192, growth = 6;
+    static constexpr std::size_t page_size = 8192; ///< samples; smaller ones repeat a larger share
+
+    struct alignas(64) Page {
+        float parts[2 * (page_size + longest_find)]; ///< not Samples, which would be zeroed
+    };
+
+    Sample* start_of(std::size_t page) const
+    {
+        return reinterpret_cast<Sample*>(pages_[page]->parts);
+    }
+
+    Sample* at(std::int64_t sample) const
+    {
+        const std::size_t place = sample - first_;
+        return start_of(place / page_size) + place % page_size;
+    }
 
     std::int64_t first_ = 0, end_ = 0;
-    std::vector<Sample> samples_;
+    std::deque<std::unique_ptr<Page>> pages_;
+    std::unique_ptr<Page> spare_;
 };
 
 } // namespace gr::fscss::dsp

@@ -23,6 +23,7 @@ using symbol_loops::filter_taps;
 constexpr int delays = 128; ///< between two samples
 constexpr int taps_before = filter_taps / 2 - 1;
 static_assert(filter_taps == 4 * pulse_half_span);
+static_assert(2 * (symbol_loops::max_filter_chips + filter_overhang) <= History::longest_find);
 
 const float* matched_filter(double fraction)
 {
@@ -76,23 +77,6 @@ const Sample* SymbolSampler::bins(const Placement& placement, Slope slope)
         volk_32fc_conjugate_32fc(chips_.data(), chips_.data(), size());
     dechirper_.transform(chips_.data(), bins_.data());
     return bins_.data();
-}
-
-void glance(const History& history, std::int64_t first, int count, Sample* on_time, Sample* late)
-{
-    constexpr int reach = symbol_loops::short_filter_taps / 2;
-    const float* taps = matched_filter(0) + taps_before - reach;
-    const int piece = std::min(count, symbol_loops::max_filter_chips);
-    for (int done = 0; done < count; done += piece) {
-        const int chips = std::min(piece, count - done);
-        if (const Sample* samples =
-                history.find(2 * (first + done) - reach, 2 * (chips + filter_overhang))) {
-            symbol_loops::filter_twice(samples, taps, chips, on_time + done, late + done);
-        } else {
-            std::fill_n(on_time + done, chips, 0);
-            std::fill_n(late + done, chips, 0);
-        }
-    }
 }
 
 } // namespace gr::fscss::dsp

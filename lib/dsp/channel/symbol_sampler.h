@@ -46,8 +46,4 @@ private:
     volk::vector<Sample> chips_, bins_;
 };
 
-/// `count` chips from `first` on, a multiple of 32, and the same half a chip later. The filter is
-/// shorter than SymbolSampler's, and takes off no carrier offset.
-void glance(const History& history, std::int64_t first, int count, Sample* on_time, Sample* late);
-
 } // namespace gr::fscss::dsp

@@ -69,6 +69,12 @@ NarrowFinder::Verdict NarrowFinder::judge(const Tape& tape, std::int64_t window,
     first_ = std::max<std::int64_t>(window - reach_, 0);
     last_ = last;
     const auto& own = spectrogram_.at(tape, window);
+    // The threshold only rises with the floor, which is at least the window's own median.
+    const auto in_reach = own.levels.begin() + lowest_strip;
+    if (*std::max_element(in_reach, in_reach + highest_strip - lowest_strip + 1) <=
+        threshold_over(own.median))
+        return Verdict::clear;
+
     const float weight = 1.f / (last_ - first_ + 1);
     Strips means{}, lasting{};
     for (std::int64_t other = first_; other <= last_; ++other) {
@@ -80,8 +86,7 @@ NarrowFinder::Verdict NarrowFinder::judge(const Tape& tape, std::int64_t window,
     }
     lasting_ = lasting;
     floor_ = std::max(Spectrogram::median_of(means), own.median);
-    const float frames = std::max(0.f, floor_ - noise_spread * spectrogram_.quiet());
-    threshold_ = above_noise * (floor_ - frames) + above_frames * frames;
+    threshold_ = threshold_over(floor_);
 
     bool stands_out = false;
     seeds_.clear();
@@ -92,6 +97,12 @@ NarrowFinder::Verdict NarrowFinder::judge(const Tape& tape, std::int64_t window,
                 seeds_.push_back(strip);
         }
     return !stands_out ? Verdict::clear : seeds_.empty() ? Verdict::brief : Verdict::narrow;
+}
+
+float NarrowFinder::threshold_over(float floor) const
+{
+    const float frames = std::max(0.f, floor - noise_spread * spectrogram_.quiet());
+    return above_noise * (floor - frames) + above_frames * frames;
 }
 
 bool NarrowFinder::is_hump(int strip) const

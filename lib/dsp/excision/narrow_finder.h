@@ -42,6 +42,7 @@ public:
 private:
     using Strips = Spectrogram::Strips;
 
+    float threshold_over(float floor) const;
     bool is_hump(int strip) const;
     void shares_of_strip(const Tape& tape, int strip, Shares& shares);
 

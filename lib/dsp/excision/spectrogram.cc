@@ -71,10 +71,17 @@ const Sample* Spectrogram::part(const Tape& tape, std::int64_t index,
 
 float Spectrogram::median_of(const Strips& levels)
 {
-    std::array<float, strips / 2> inner;
-    std::copy_n(levels.begin() + strips / 4, inner.size(), inner.begin());
-    std::nth_element(inner.begin(), inner.begin() + inner.size() / 2, inner.end());
-    return inner[inner.size() / 2];
+    // Counting vectorises, and so beats a selection, whose branches cannot be foreseen.
+    constexpr int count = strips / 2;
+    const float* inner = &levels[strips / 4];
+    std::array<int, count> below{};
+    for (int other = 0; other < count; ++other)
+        for (int strip = 0; strip < count; ++strip)
+            below[strip] += inner[other] < inner[strip];
+    float median = 0;
+    for (int strip = 0; strip < count; ++strip)
+        median = std::max(median, below[strip] <= count / 2 ? inner[strip] : 0);
+    return median;
 }
 
 } // namespace gr::fscss::dsp

@@ -1,11 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/sync/phase_slope.h"
-
-#include "dsp/symbols/fft_plan.h"
-
-#include <volk/volk_alloc.hh>
+#include "dsp/sync/recent_spectra.h"
 
 #include <optional>
 
@@ -60,9 +56,6 @@ private:
         std::int64_t last() const;
     };
 
-    static constexpr int views = 4; ///< timings × frequencies
-
-    Sample value_of(int slot, int cell) const;
     float lack(const Track& track, std::int64_t window) const;
     std::optional<Track> judge(int cell) const;
     void find_runs();
@@ -71,14 +64,8 @@ private:
 
     int sf_, size_;
     float threshold_;
-    fftwf_plan plan_;
     std::int64_t window_ = 0;
-    const Sample* down_chirp_;
-    volk::vector<Sample> bins_;              ///< by window modulo run_length, timing and bin
-    std::vector<std::uint8_t> levels_;       ///< clipped powers, by window, view and bin
-    std::array<float, run_length> scales_{}; ///< to unit mean power
-    std::vector<float> sums_;
-    std::vector<int> cells_;
+    RecentSpectra spectra_;
     std::vector<Track> tracks_, seen_;
 };
 

@@ -2,6 +2,7 @@
 #include "dsp/sync/synchroniser.h"
 
 #include "dsp/channel/second_look.h"
+#include "dsp/sync/glance.h"
 
 #include <algorithm>
 #include <set>
@@ -73,7 +74,7 @@ void Synchroniser::scan(Lane& lane)
     chips_to_ = std::max(chips_to_, end);
     const float power = lane.detector.scan(&chips[0][first % longest], &chips[1][first % longest]);
     if (&lane == &lanes_.front())
-        floor_.add(power, lane.sampler.size());
+        floor_.add(power / glance_power_gain, lane.sampler.size());
 }
 
 std::vector<Preamble> Synchroniser::read(Lane& lane, const Sighting& sighting)

@@ -100,19 +100,6 @@ void turn_reversed(const Sample* last, int count, Sample start, const Sample* tu
 #endif
 }
 
-void differences(const Sample* in, const float* taps, int count, Sample* out)
-{
-    const Vector near = hn::Set(floats, taps[0]), middle = hn::Set(floats, taps[1]),
-                 far = hn::Set(floats, taps[2]);
-    for (int i = 0; i < 2 * count; i += hn::Lanes(floats)) {
-        const float* x = reinterpret_cast<const float*>(in) + i;
-        Vector sum = hn::Mul(near, hn::Sub(hn::LoadU(floats, x), hn::LoadU(floats, x + 2)));
-        sum = hn::MulAdd(middle, hn::Sub(hn::LoadU(floats, x - 2), hn::LoadU(floats, x + 4)), sum);
-        sum = hn::MulAdd(far, hn::Sub(hn::LoadU(floats, x - 4), hn::LoadU(floats, x + 6)), sum);
-        hn::StoreU(sum, floats, reinterpret_cast<float*>(out) + i);
-    }
-}
-
 void powers(const Sample* in, int count, float* out)
 {
     for (int n = 0; n < count; n += hn::Lanes(floats)) {
@@ -219,7 +206,6 @@ HWY_EXPORT(multiply);
 HWY_EXPORT(split);
 HWY_EXPORT(turn);
 HWY_EXPORT(turn_reversed);
-HWY_EXPORT(differences);
 HWY_EXPORT(powers);
 HWY_EXPORT(energies);
 HWY_EXPORT(halfband);
@@ -249,11 +235,6 @@ void turn(const Sample* in, int count, Sample start, const float* re, const floa
 void turn_reversed(const Sample* last, int count, Sample start, const Sample* turns, Sample* out)
 {
     HWY_DYNAMIC_DISPATCH(turn_reversed)(last, count, start, turns, out);
-}
-
-void differences(const Sample* in, const float (&taps)[3], int count, Sample* out)
-{
-    HWY_DYNAMIC_DISPATCH(differences)(in, taps, count, out);
 }
 
 void powers(const Sample* in, int count, float* out)

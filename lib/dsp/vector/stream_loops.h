@@ -33,9 +33,6 @@ void turn(const Sample* in, int count, Sample start, const float* re, const floa
 /// out[n] = last[−n] · start · turns[n]
 void turn_reversed(const Sample* last, int count, Sample start, const Sample* turns, Sample* out);
 
-/// out[n] = Σ_j taps[j] · (in[n − j] − in[n + 1 + j]), for a multiple of 4 that is kept to.
-void differences(const Sample* in, const float (&taps)[3], int count, Sample* out);
-
 /// out = |in|²
 void powers(const Sample* in, int count, float* out);
 

@@ -98,30 +98,6 @@ void filter(const Sample* in, double phase, double step, const float* taps, int 
     }
 }
 
-void filter_twice(const Sample* in, const float* taps, int chips, Sample* even, Sample* odd)
-{
-    Planes planes;
-    split(in, chips + filter_overhang / 2, 0, 0, planes);
-    for (int n = 0; n < chips; n += hn::Lanes(floats)) {
-        Vector even_re = hn::Zero(floats), even_im = even_re, odd_re = even_re, odd_im = even_re;
-#pragma GCC unroll 16
-        for (int k = 0; k <= short_filter_taps; ++k) {
-            const Vector re = hn::LoadU(floats, planes.re[k % 2] + n + k / 2);
-            const Vector im = hn::LoadU(floats, planes.im[k % 2] + n + k / 2);
-            if (k < short_filter_taps) {
-                even_re = hn::MulAdd(hn::Set(floats, taps[k]), re, even_re);
-                even_im = hn::MulAdd(hn::Set(floats, taps[k]), im, even_im);
-            }
-            if (k > 0) {
-                odd_re = hn::MulAdd(hn::Set(floats, taps[k - 1]), re, odd_re);
-                odd_im = hn::MulAdd(hn::Set(floats, taps[k - 1]), im, odd_im);
-            }
-        }
-        hn::StoreInterleaved2(even_re, even_im, floats, reinterpret_cast<float*>(even + n));
-        hn::StoreInterleaved2(odd_re, odd_im, floats, reinterpret_cast<float*>(odd + n));
-    }
-}
-
 float energy(const Sample* values, int count)
 {
     const int lanes = hn::Lanes(floats);
@@ -303,7 +279,6 @@ namespace gr::fscss::dsp::symbol_loops
 {
 
 HWY_EXPORT(filter);
-HWY_EXPORT(filter_twice);
 HWY_EXPORT(energy);
 HWY_EXPORT(slide_powers);
 HWY_EXPORT(blend);
@@ -318,11 +293,6 @@ HWY_EXPORT(quantise_gaps);
 void filter(const Sample* in, double phase, double step, const float* taps, int chips, Sample* out)
 {
     HWY_DYNAMIC_DISPATCH(filter)(in, phase, step, taps, chips, out);
-}
-
-void filter_twice(const Sample* in, const float* taps, int chips, Sample* even, Sample* odd)
-{
-    HWY_DYNAMIC_DISPATCH(filter_twice)(in, taps, chips, even, odd);
 }
 
 float energy(const Sample* values, int count)

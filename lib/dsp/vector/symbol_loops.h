@@ -16,11 +16,6 @@ inline constexpr int max_filter_chips = 256;
 /// which is a multiple of 32.
 void filter(const Sample* in, double phase, double step, const float* taps, int chips, Sample* out);
 
-inline constexpr int short_filter_taps = 15;
-
-/// As filter() with no turn and fewer taps, into `even`, and the same a sample later into `odd`.
-void filter_twice(const Sample* in, const float* taps, int chips, Sample* even, Sample* odd);
-
 // In the next five, `count` is a multiple of 32.
 
 float energy(const Sample* values, int count);

@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/channel/history.h"
+
+namespace gr::fscss::dsp
+{
+
+/// The power of noise after glance(), over that after SymbolSampler's matched filter.
+inline constexpr double glance_power_gain = 0.907;
+
+/// `count` chips from `first` on, a multiple of 32, and the same half a chip later. The filter
+/// costs a fraction of SymbolSampler's, and takes off no carrier offset.
+void glance(const History& history, std::int64_t first, int count, Sample* on_time, Sample* late);
+
+} // namespace gr::fscss::dsp
