@@ -11,12 +11,16 @@ namespace gr::fscss
 namespace
 {
 
+/// Samples. With many channels, each call first has to bring every channel's data into the cache.
+constexpr int band_batch = 1 << 19;
+
 class FrameRx : public frame_rx, public PduPublisher
 {
 public:
     FrameRx(const dsp::RxSettings& settings, bool payload_hex)
-        : gr::block("frame_rx", one_stream<dsp::Sample>(), no_stream()), receiver_(settings),
-          payload_hex_(payload_hex)
+        : gr::block("frame_rx", one_stream<dsp::Sample>(), no_stream()),
+          PduPublisher(settings.channels.size() > 1 ? band_batch : usual_batch),
+          receiver_(settings), payload_hex_(payload_hex)
     {
         message_port_register_out(damaged_port_);
     }

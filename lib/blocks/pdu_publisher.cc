@@ -18,7 +18,7 @@ constexpr int patience_ms = 2000;         ///< with a subscriber that takes noth
 
 } // namespace
 
-PduPublisher::PduPublisher()
+PduPublisher::PduPublisher(int batch) : batch_(batch)
 {
     message_port_register_out(out_port_);
     stop();
@@ -36,7 +36,7 @@ bool PduPublisher::start()
 
 bool PduPublisher::stop()
 {
-    set_relative_rate(1, 1 << 15);
+    set_relative_rate(1, batch_);
     return true;
 }
 

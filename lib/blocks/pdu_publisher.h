@@ -10,7 +10,10 @@ namespace gr::fscss
 class PduPublisher : virtual public gr::block
 {
 protected:
-    PduPublisher();
+    static constexpr int usual_batch = 1 << 15;
+
+    /// Up to `batch` items come at a time when the block falls behind.
+    explicit PduPublisher(int batch = usual_batch);
 
     /// `first` is the first item's place in the stream.
     virtual void take(const void* items, int count, std::uint64_t first) = 0;
@@ -28,6 +31,7 @@ private:
     bool stop() final;
     void wait_for_subscribers(const pmt::pmt_t& port, std::size_t backlog);
 
+    int batch_;
     int held_ = 0; ///< items taken but not consumed: a sink with no input left gets no last turn
     bool keeping_up_ = true;
 };

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/band/bank.h"
 
+#include <utility>
+
 namespace gr::fscss::dsp
 {
 
@@ -17,6 +19,7 @@ constexpr int fewest_halvings = 2;
 } // namespace
 
 Bank::Bank(double samples_a_chip, std::vector<double> frequencies, int lowest_sf)
+    : tuner_block_(Tuner::block_for(samples_a_chip))
 {
     const auto [lowest, highest] = std::minmax_element(frequencies.begin(), frequencies.end());
     const double centre = (*lowest + *highest) / 2;
@@ -38,53 +41,60 @@ Bank::Bank(double samples_a_chip, std::vector<double> frequencies, int lowest_sf
             frequency = (frequency - centre) * decimation;
     }
     channeliser_.emplace(ratio, *sizes, frequencies);
-    if (narrower_)
-        narrowed_ = Tape(-channeliser_->needed_from());
 }
 
-int Bank::begin_round(const Tape& input, std::int64_t end)
+Bank::Batch Bank::before_first() const
 {
-    end_ = end;
-    if (!channeliser_)
-        return 0;
-    dues_.clear();
-    channeliser_->begin_round();
+    return {0, Tape(narrower_ ? -channeliser_->needed_from() : 0), {}, {}};
+}
+
+bool Bank::take(const Tape& input, std::int64_t end, const Batch& last, Batch& batch)
+{
+    batch.end = end;
+    if (!channeliser_) {
+        const std::int64_t whole = end / tuner_block_ * tuner_block_;
+        return std::exchange(tuned_, whole) < whole;
+    }
+    batch.dues.clear();
+    batch.blocks.count = 0;
     if (narrower_) {
-        narrowed_.forget_before(channeliser_->needed_from());
+        batch.narrowed.continue_from(last.narrowed, channeliser_->needed_from());
         narrower_->advance(input, end, [&](const Sample* samples, std::size_t count) {
-            narrowed_.append(samples, count);
-            while (channeliser_->take_block(narrowed_.end()))
-                dues_.push_back(narrower_->taken());
+            batch.narrowed.append(samples, count);
+            while (channeliser_->take_block(batch.narrowed.end(), batch.blocks))
+                batch.dues.push_back(narrower_->taken());
         });
     } else {
-        while (const auto block_end = channeliser_->take_block(end))
-            dues_.push_back(*block_end);
+        while (const auto block_end = channeliser_->take_block(end, batch.blocks))
+            batch.dues.push_back(*block_end);
     }
-    return dues_.size();
+    return !batch.dues.empty();
 }
 
-void Bank::transform(const Tape& input, int block)
+void Bank::transform(const Tape& input, Batch& batch) const
 {
-    channeliser_->transform(narrower_ ? narrowed_ : input, block);
+    if (channeliser_)
+        channeliser_->transform(narrower_ ? batch.narrowed : input, batch.blocks);
 }
 
-void Bank::serve(const Tape& input, int index, Lane& lane)
+void Bank::serve(const Tape& input, const Batch& batch, int index, Lane& lane)
 {
     if (!channeliser_) {
         Tuner& tuner = tuners_[index];
-        tuner.advance(input, end_, [&](const Sample* samples, std::size_t count) {
+        tuner.advance(input, batch.end, [&](const Sample* samples, std::size_t count) {
             lane.feed(samples, count, tuner.taken());
         });
     }
-    for (std::size_t block = 0; block < dues_.size(); ++block)
-        lane.feed(channeliser_->extract(index, block), channeliser_->hop(), dues_[block]);
+    for (int block = 0; block < batch.blocks.count; ++block)
+        lane.feed(channeliser_->extract(index, batch.blocks, block), channeliser_->hop(),
+                  batch.dues[block]);
 }
 
 std::int64_t Bank::needed_from() const
 {
     if (narrower_)
         return narrower_->taken();
-    return channeliser_ ? channeliser_->needed_from() : tuners_.front().taken();
+    return channeliser_ ? channeliser_->needed_from() : tuned_;
 }
 
 } // namespace gr::fscss::dsp

@@ -12,37 +12,42 @@ namespace gr::fscss::dsp
 ///
 /// A single lane has a Tuner. Several share a Channeliser, behind a Tuner of its own if together
 /// they fill little of the sampled band. Where no block sizes fit the rates, each has a Tuner.
-/// Work comes in the Channeliser's rounds. One bank serves one stream.
+/// Its steps are those of a pipeline's Stages. One bank serves one stream.
 class Bank
 {
 public:
+    /// What a slice of the input holds for the lanes.
+    struct Batch {
+        std::int64_t end = 0; ///< input sample
+        Tape narrowed;
+        Channeliser::Batch blocks;
+        std::vector<std::int64_t> dues; ///< of the blocks
+    };
+
     /// `frequencies` are in cycles an input sample.
     Bank(double samples_a_chip, std::vector<double> frequencies, int lowest_sf);
 
-    /// Take on the input before `end`, and return how many blocks need transform().
-    int begin_round(const Tape& input, std::int64_t end);
+    /// What precedes the stream.
+    Batch before_first() const;
 
-    /// Whether this round has samples for the lanes.
-    bool has_work() const
-    {
-        return channeliser_ ? !dues_.empty() : tuners_.front().can_advance(end_);
-    }
+    /// Take on the input before `end`. The last batch may be the one to fill again. Returns whether
+    /// there are samples for the lanes.
+    bool take(const Tape& input, std::int64_t end, const Batch& last, Batch& batch);
 
-    void transform(const Tape& input, int block);
+    void transform(const Tape& input, Batch& batch) const;
 
-    /// Give this round's samples to the lane of one of the frequencies.
-    void serve(const Tape& input, int index, Lane& lane);
+    /// Give the batch's samples to the lane of one of the frequencies.
+    void serve(const Tape& input, const Batch& batch, int index, Lane& lane);
 
-    /// The first input sample that later rounds need. Before the first round it may be negative.
+    /// The first input sample that later batches need. Before the first it may be negative.
     std::int64_t needed_from() const;
 
 private:
     std::vector<Tuner> tuners_;
+    int tuner_block_;
+    std::int64_t tuned_ = 0; ///< input samples that have been handed to the tuners
     std::optional<Tuner> narrower_;
-    Tape narrowed_;
     std::optional<Channeliser> channeliser_;
-    std::int64_t end_ = 0;
-    std::vector<std::int64_t> dues_; ///< of this round's blocks
 };
 
 } // namespace gr::fscss::dsp

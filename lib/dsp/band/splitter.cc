@@ -4,13 +4,29 @@
 #include "dsp/filters/mirror.h"
 
 #include <map>
-#include <numeric>
 
 namespace gr::fscss::dsp
 {
 
 namespace
 {
+
+/// One lane does best with a slice of input samples that stays in the cache. Many do best with a
+/// long one, for which each lane's own data stay there.
+constexpr std::size_t slice_for_one = 1 << 13, longest_slice = 1 << 19;
+constexpr double slice_chips = 1 << 15;
+
+/// Input samples by which one lane may fall behind the others, before their threads wait for it.
+constexpr std::size_t leeway = 1 << 21;
+
+/// Threads get a short call in several slices, since they all wait for the first.
+constexpr std::size_t slices_a_call = 4, shortest_shared_slice = 1 << 15;
+
+std::size_t slice_size_for(const RxSettings& settings, const Plan& plan)
+{
+    const double samples = slice_chips * settings.sample_rate / plan.lanes.front().bandwidth;
+    return plan.lanes.size() == 1 ? slice_for_one : std::min<double>(samples, longest_slice);
+}
 
 Conditioner conditioner_for(const RxSettings& settings, const Plan& plan)
 {
@@ -29,66 +45,82 @@ Conditioner conditioner_for(const RxSettings& settings, const Plan& plan)
 } // namespace
 
 Splitter::Splitter(const RxSettings& settings, const Plan& plan)
-    : conditioner_(conditioner_for(settings, plan)), lanes_(plan.lanes.size()),
-      order_(plan.lanes.size())
+    : conditioner_(conditioner_for(settings, plan)), places_(plan.lanes.size()),
+      slice_size_(slice_size_for(settings, plan))
 {
-    std::iota(order_.begin(), order_.end(), 0);
     std::map<double, std::vector<int>> by_bandwidth;
-    for (const int lane : order_)
+    for (std::size_t lane = 0; lane < plan.lanes.size(); ++lane)
         by_bandwidth[plan.lanes[lane].bandwidth].push_back(lane);
 
-    std::int64_t silence = 0;
+    std::vector<Bank::Batch> batches;
     for (const auto& [bandwidth, members] : by_bandwidth) {
         std::vector<double> frequencies;
         int lowest_sf = INT32_MAX;
         for (const int lane : members) {
-            lanes_[lane] = {int(banks_.size()), int(frequencies.size())};
+            places_[lane] = {int(banks_.size()), int(frequencies.size())};
             frequencies.push_back(tuned_frequency(settings, plan.lanes[lane].offset));
             lowest_sf = std::min(lowest_sf, plan.channels[plan.lanes[lane].channel].sfs.front());
         }
         banks_.emplace_back(settings.sample_rate / bandwidth, frequencies, lowest_sf);
-        silence = std::max(silence, -banks_.back().needed_from());
+        batches.push_back(banks_.back().before_first());
     }
-    tape_ = Tape(silence);
+    const bool shared = settings.threads > 1 && plan.lanes.size() > 1;
+    slices_.assign(shared ? leeway / slice_size_ : 1, {Tape(-needed_from()), batches});
 }
 
-void Splitter::feed(const Sample* samples, std::size_t count)
+void Splitter::feed(const Sample* samples, std::size_t count, std::vector<Lane>& lanes,
+                    Workers& workers)
 {
-    conditioner_.feed(samples, count, tape_);
+    const std::size_t shared = std::max(shortest_shared_slice, count / slices_a_call + 1);
+    const std::size_t size = workers.threads() > 1 ? std::min(slice_size_, shared) : slice_size_;
+    const auto condition = [&](int slice, Tape& tape) {
+        conditioner_.feed(samples + slice * size, std::min(size, count - slice * size), tape);
+    };
+    run((count + size - 1) / size, condition, lanes, workers);
 }
 
-void Splitter::pad()
+void Splitter::pad(std::vector<Lane>& lanes, Workers& workers)
 {
-    conditioner_.pad(tape_);
+    run(
+        1, [this](int, Tape& tape) { conditioner_.pad(tape); }, lanes, workers);
 }
 
-void Splitter::serve(std::vector<Lane>& lanes, Workers& workers)
+void Splitter::run(int slices, const Source& source, std::vector<Lane>& lanes, Workers& workers)
 {
-    blocks_.clear();
-    bool has_work = false;
-    for (int bank = 0; bank < int(banks_.size()); ++bank) {
-        const int count = banks_[bank].begin_round(tape_, now());
-        for (int block = 0; block < count; ++block)
-            blocks_.push_back({bank, block});
-        has_work |= banks_[bank].has_work();
-    }
-    if (has_work) {
-        workers.run(blocks_.size(), [&](int job) {
-            banks_[blocks_[job].bank].transform(tape_, blocks_[job].index);
-        });
-        // The longest jobs go first, so that the threads finish together.
-        std::partition(order_.begin(), order_.end(),
-                       [&](int lane) { return lanes[lane].receiver().busy(); });
-        workers.run(order_.size(), [&](int job) {
-            const Place& place = lanes_[order_[job]];
-            banks_[place.bank].serve(tape_, place.index, lanes[order_[job]]);
-        });
-    }
+    // All earlier slices have been served, so the first needs no new place.
+    const auto place_of = [this](int slice) -> Slice& {
+        return slices_[(latest_ + slice) % slices_.size()];
+    };
+    const auto take = [&](int slice) {
+        const Slice& last = place_of(std::max(0, slice - 1));
+        Slice& next = place_of(slice);
+        next.tape.continue_from(last.tape, needed_from());
+        source(slice, next.tape);
+        bool has_work = false;
+        for (std::size_t bank = 0; bank < banks_.size(); ++bank)
+            has_work |= banks_[bank].take(next.tape, now(), last.batches[bank], next.batches[bank]);
+        return has_work;
+    };
+    const auto transform = [&](int slice) {
+        for (std::size_t bank = 0; bank < banks_.size(); ++bank)
+            banks_[bank].transform(place_of(slice).tape, place_of(slice).batches[bank]);
+    };
+    const auto serve = [&](int lane, int slice) {
+        const auto [bank, index] = places_[lane];
+        banks_[bank].serve(place_of(slice).tape, place_of(slice).batches[bank], index, lanes[lane]);
+    };
+    // By reference, or each call would allocate.
+    run_pipeline(workers, {std::cref(take), std::cref(transform), std::cref(serve)}, slices,
+                 lanes.size(), slices_.size());
+    latest_ = (latest_ + slices - 1) % slices_.size();
+}
 
+std::int64_t Splitter::needed_from() const
+{
     std::int64_t needed = now();
     for (const Bank& bank : banks_)
         needed = std::min(needed, bank.needed_from());
-    tape_.forget_before(needed);
+    return needed;
 }
 
 } // namespace gr::fscss::dsp

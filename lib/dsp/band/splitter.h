@@ -2,8 +2,8 @@
 #pragma once
 
 #include "dsp/band/bank.h"
+#include "dsp/band/pipeline.h"
 #include "dsp/band/plan.h"
-#include "dsp/band/workers.h"
 #include "dsp/filters/conditioner.h"
 
 namespace gr::fscss::dsp
@@ -16,13 +16,11 @@ class Splitter
 public:
     Splitter(const RxSettings& settings, const Plan& plan);
 
-    void feed(const Sample* samples, std::size_t count);
+    /// Run the lanes, which are those of the plan, on these samples.
+    void feed(const Sample* samples, std::size_t count, std::vector<Lane>& lanes, Workers& workers);
 
-    /// After the end of the input: add some silence.
-    void pad();
-
-    /// Run the lanes, which are those of the plan, on all that has been fed.
-    void serve(std::vector<Lane>& lanes, Workers& workers);
+    /// After the end of the input: the same with some silence.
+    void pad(std::vector<Lane>& lanes, Workers& workers);
 
     /// No lane will report anything later that is due before this input sample.
     std::int64_t now() const { return conditioner_.settled(); }
@@ -34,11 +32,24 @@ private:
         int bank, index;
     };
 
+    /// A slice of the input on its way to the lanes.
+    struct Slice {
+        Tape tape;
+        std::vector<Bank::Batch> batches; ///< by bank
+    };
+
+    /// Adds the input of a slice to the tape.
+    using Source = std::function<void(int slice, Tape& tape)>;
+
+    void run(int slices, const Source& source, std::vector<Lane>& lanes, Workers& workers);
+    std::int64_t needed_from() const;
+
     Conditioner conditioner_;
-    Tape tape_;
     std::vector<Bank> banks_;
-    std::vector<Place> lanes_, blocks_;
-    std::vector<int> order_;
+    std::vector<Place> places_; ///< by lane
+    std::size_t slice_size_;
+    std::vector<Slice> slices_; ///< a ring
+    int latest_ = 0;            ///< of them
 };
 
 } // namespace gr::fscss::dsp

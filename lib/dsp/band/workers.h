@@ -21,6 +21,8 @@ public:
     explicit Workers(int threads);
     ~Workers();
 
+    int threads() const { return threads_.size() + 1; }
+
     /// Run jobs 0 to count − 1, begun in that order, and return when all are done. What one of
     /// them throws is thrown here.
     void run(int count, const Job& job);

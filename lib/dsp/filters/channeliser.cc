@@ -62,46 +62,47 @@ Channeliser::Channeliser(double ratio, BlockSizes sizes, const std::vector<doubl
 }
 
 /// The middle of a block is on time, so that what slips within it is shared between its ends.
-double Channeliser::exact_start_of(int block) const
+double Channeliser::exact_start_of(std::int64_t block) const
 {
-    const double middle = double(first_block_ + block) * sizes_.hop() + sizes_.hop() / 2.0;
+    const double middle = double(block) * sizes_.hop() + sizes_.hop() / 2.0;
     return middle * ratio_ - sizes_.input / 2.0;
 }
 
-std::int64_t Channeliser::start_of(int block) const
+std::int64_t Channeliser::start_of(std::int64_t block) const
 {
     return std::llround(exact_start_of(block));
 }
 
-double Channeliser::lateness_of(int block) const
+double Channeliser::lateness_of(std::int64_t block) const
 {
     return exact_start_of(block) - start_of(block);
 }
 
-void Channeliser::begin_round()
+std::optional<std::int64_t> Channeliser::take_block(std::int64_t end, Batch& batch)
 {
-    first_block_ += blocks_;
-    blocks_ = 0;
-}
-
-std::optional<std::int64_t> Channeliser::take_block(std::int64_t end)
-{
-    const std::int64_t block_end = start_of(blocks_) + sizes_.input;
+    const std::int64_t block_end = start_of(taken_) + sizes_.input;
     if (block_end > end)
         return std::nullopt;
-    spectra_.resize(std::max(spectra_.size(), ++blocks_ * (input_room_ + output_room_)));
+    batch.first = taken_++ - batch.count++;
     return block_end;
 }
 
-void Channeliser::transform(const Tape& tape, int block)
+void Channeliser::transform(const Tape& tape, Batch& batch) const
+{
+    batch.spectra.resize(std::max(batch.spectra.size(), batch.count * block_room()));
+    for (int block = 0; block < batch.count; ++block)
+        transform(tape, batch.first + block, &batch.spectra[block * block_room()]);
+}
+
+void Channeliser::transform(const Tape& tape, std::int64_t block, Sample* spectrum) const
 {
     const Sample* samples = tape.at(start_of(block));
-    Sample* work = scratch(input_room_ + output_room_);
+    Sample* work = scratch(block_room());
     if (!Fft::is_aligned(samples)) {
         std::copy_n(samples, sizes_.input, work);
         samples = work;
     }
-    forward_(samples, spectrum_of(block));
+    forward_(samples, spectrum);
 
     const double late = lateness_of(block);
     if (late == 0)
@@ -110,15 +111,16 @@ void Channeliser::transform(const Tape& tape, int block)
     const float step = 2 * pi * late / sizes_.input;
     for (int bin = 0; bin < int(output_room_); ++bin)
         angles[bin] = step * (bin - sizes_.output / 2);
-    Sample* weights = spectrum_of(block) + input_room_;
+    Sample* weights = spectrum + input_room_;
     stream_loops::phasors(angles, output_room_, weights);
     stream_loops::multiply(weights, response_.data(), output_room_, weights);
 }
 
-const Sample* Channeliser::extract(int channel, int block)
+const Sample* Channeliser::extract(int channel, const Batch& batch, int block) const
 {
     const Output& output = outputs_[channel];
-    const Sample* spectrum = spectrum_of(block);
+    const std::int64_t number = batch.first + block;
+    const Sample* spectrum = &batch.spectra[block * block_room()];
     Sample* bins = scratch(2 * output_room_);
     Sample* reversed = bins + output_room_;
 
@@ -129,16 +131,16 @@ const Sample* Channeliser::extract(int channel, int block)
         chosen = bins;
     }
     // The last stride may reach past the spectrum, but the weights are 0 there.
-    const Sample* weights = lateness_of(block) == 0 ? response_.data() : spectrum + input_room_;
+    const Sample* weights = lateness_of(number) == 0 ? response_.data() : spectrum + input_room_;
     stream_loops::multiply(chosen, weights, output_room_, bins);
-    if (block + 1 < blocks_) // a round's spectra outgrow the cache
+    if (block + 1 < batch.count) // a batch's spectra outgrow the cache
         for (int bin = 0; bin < std::min(sizes_.output, sizes_.input - lowest); bin += cache_line)
-            __builtin_prefetch(spectrum_of(block + 1) + lowest + bin, 0, 2);
+            __builtin_prefetch(spectrum + block_room() + lowest + bin, 0, 2);
     backward_(bins, reversed);
 
     const int bin_turn =
-        wrapped(std::int64_t(output.bin) * wrapped(start_of(block), sizes_.input), sizes_.input);
-    const double rest_turn = output.rest * sizes_.hop() * double(first_block_ + block);
+        wrapped(std::int64_t(output.bin) * wrapped(start_of(number), sizes_.input), sizes_.input);
+    const double rest_turn = output.rest * sizes_.hop() * double(number);
     stream_loops::turn_reversed(reversed + sizes_.output - margin, sizes_.hop(),
                                 turn_of(-double(bin_turn) / sizes_.input - rest_turn),
                                 output.turns.data(), bins);

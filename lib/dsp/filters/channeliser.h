@@ -19,28 +19,34 @@ namespace gr::fscss::dsp
 /// simple ratio. The gain is 1 within ±0.75 of the bandwidth, and 60 dB down from ±1 on. There is
 /// no delay: output n lies at n / 2 chips.
 ///
-/// Work comes in rounds: blocks are taken, each is transformed, and then each channel is extracted
-/// from them. Different blocks, and then different channels, may go to different threads.
+/// Blocks are taken in order, in batches. A batch is transformed, and then each channel is
+/// extracted from it; those two steps change nothing here, so any threads may do them.
 class Channeliser
 {
 public:
+    /// Blocks in a row.
+    struct Batch {
+        std::int64_t first = 0;
+        int count = 0;
+        volk::vector<Sample> spectra; ///< for each block: its bins, then the weights of a channel's
+    };
+
     /// `ratio` is input samples an output sample; `frequencies` are in cycles an input sample.
     Channeliser(double ratio, BlockSizes sizes, const std::vector<double>& frequencies);
 
-    void begin_round();
-
-    /// Add the next block to the round, if the input before `end` completes it. Returns where it
+    /// Add the next block to the batch, if the input before `end` completes it. Returns where it
     /// ends.
-    std::optional<std::int64_t> take_block(std::int64_t end);
+    std::optional<std::int64_t> take_block(std::int64_t end, Batch& batch);
 
-    void transform(const Tape& tape, int block);
+    void transform(const Tape& tape, Batch& batch) const;
 
-    /// The block's hop() samples of a channel, valid until this thread's next call.
-    const Sample* extract(int channel, int block);
+    /// A channel's hop() samples from one of the batch's blocks, valid until this thread's next
+    /// call.
+    const Sample* extract(int channel, const Batch& batch, int block) const;
     int hop() const { return sizes_.hop(); }
 
-    /// The first input sample that later rounds need. Before the first round it is negative.
-    std::int64_t needed_from() const { return start_of(blocks_); }
+    /// The first input sample that later blocks need. At first it is negative.
+    std::int64_t needed_from() const { return start_of(taken_); }
 
 private:
     struct Output {
@@ -49,10 +55,13 @@ private:
         std::vector<Sample> turns; ///< the mixer over one hop
     };
 
-    double exact_start_of(int block) const;
-    std::int64_t start_of(int block) const;
-    double lateness_of(int block) const;
-    Sample* spectrum_of(int block) { return &spectra_[block * (input_room_ + output_room_)]; }
+    // `block` counts from the stream's first.
+    double exact_start_of(std::int64_t block) const;
+    std::int64_t start_of(std::int64_t block) const;
+    double lateness_of(std::int64_t block) const;
+    void transform(const Tape& tape, std::int64_t block, Sample* spectrum) const;
+
+    std::size_t block_room() const { return input_room_ + output_room_; }
 
     double ratio_;
     BlockSizes sizes_;
@@ -60,9 +69,7 @@ private:
     Fft forward_, backward_;
     std::vector<Sample> response_; ///< by bin, from the lowest frequency
     std::vector<Output> outputs_;
-    volk::vector<Sample> spectra_; ///< for each block: its bins, then the weights of a channel's
-    std::int64_t first_block_ = 0;
-    int blocks_ = 0;
+    std::int64_t taken_ = 0; ///< blocks
 };
 
 } // namespace gr::fscss::dsp

@@ -48,10 +48,21 @@ public:
         std::copy_n(samples, count, extend(count));
     }
 
-    void forget_before(std::int64_t index) { kept_ = std::clamp(index, kept_, end_); }
+    /// Go on with the stream that this or another tape holds, less what precedes `index`. Another
+    /// tape is only read.
+    void continue_from(const Tape& other, std::int64_t index)
+    {
+        if (&other == this)
+            return forget_before(index);
+        first_ = end_ = kept_ = std::clamp(index & -aligned, other.first_, other.end_);
+        append(other.at(first_), other.end_ - first_);
+    }
+
+    void forget_before(std::int64_t index) { kept_ = std::clamp(index & -aligned, kept_, end_); }
 
 private:
-    static constexpr int slack = 3; ///< forgotten samples for each kept: memory for rarer moves
+    static constexpr int slack = 3;   ///< forgotten samples for each kept: memory for rarer moves
+    static constexpr int aligned = 2; ///< samples; FFTW reads in place only from every second one
 
     std::vector<Sample> samples_;
     std::int64_t first_, kept_, end_ = 0;

@@ -42,7 +42,7 @@ Tuner::Tuner(double samples_a_chip, double frequency)
 
 void Tuner::advance(const Tape& tape, std::int64_t end, const Sink& sink)
 {
-    while (can_advance(end)) {
+    while (taken_ + block_ <= end) {
         const Sample* samples = mixer_.shift(tape.at(taken_), block_, work_.data());
         taken_ += block_;
         int count = block_;

@@ -30,8 +30,6 @@ public:
     /// Pass the tape's whole blocks before `end` on, with one call of the sink for each.
     void advance(const Tape& tape, std::int64_t end, const Sink& sink);
 
-    bool can_advance(std::int64_t end) const { return taken_ + block_ <= end; }
-
     /// Input samples taken so far, the sink's present block included.
     std::int64_t taken() const { return taken_; }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The receiver's outline: a Splitter tunes the input into lanes, each Lane finds its own frames,
-// and a Merger makes one stream of them. Work goes in rounds of one slice of the input.
+// and a Merger makes one stream of them. The threads meet for that after each round.
 
 #include <gnuradio/fscss/dsp/receiver.h>
 
@@ -16,10 +16,8 @@ namespace gr::fscss::dsp
 namespace
 {
 
-/// Input samples in a round. One lane does best with a slice that stays in the cache. Many do best
-/// with a long one, in which each lane's own data stay there and threads seldom wait for each
-/// other.
-constexpr std::size_t slice_for_one = 1 << 13, slice_for_many = 1 << 19;
+/// Input samples. The frames of a longer round would take long to compare with each other.
+constexpr std::int64_t longest_round = 1 << 23;
 
 } // namespace
 
@@ -34,9 +32,8 @@ struct Receiver::State {
             lanes.emplace_back(settings_of(lane, plan, settings), plan.lanes.size() > 1);
     }
 
-    void run_round(std::vector<Frame>& frames)
+    void merge(std::vector<Frame>& frames)
     {
-        splitter.serve(lanes, workers);
         merger.merge(lanes, splitter.input_powers(), splitter.now(), frames);
     }
 
@@ -69,11 +66,11 @@ Receiver::~Receiver() = default;
 std::vector<Frame> Receiver::feed(const Sample* samples, std::size_t count)
 {
     State& s = *state_;
-    const std::size_t slice = s.lanes.size() == 1 ? slice_for_one : slice_for_many;
+    const std::size_t round = std::min(longest_round, s.splitter.input_powers().memory() / 2);
     std::vector<Frame> frames;
-    for (std::size_t done = 0; done < count; done += slice) {
-        s.splitter.feed(samples + done, std::min(slice, count - done));
-        s.run_round(frames);
+    for (std::size_t done = 0; done < count; done += round) {
+        s.splitter.feed(samples + done, std::min(round, count - done), s.lanes, s.workers);
+        s.merge(frames);
     }
     s.fed += count;
     s.finish(frames);
@@ -87,8 +84,8 @@ std::vector<Frame> Receiver::flush()
     for (Lane& lane : s.lanes)
         lane.end_at(s.fed);
     while (!std::all_of(s.lanes.begin(), s.lanes.end(), std::mem_fn(&Lane::has_ended))) {
-        s.splitter.pad();
-        s.run_round(frames);
+        s.splitter.pad(s.lanes, s.workers);
+        s.merge(frames);
     }
     s.workers.run(s.lanes.size(), [&](int lane) { s.lanes[lane].flush(s.splitter.now()); });
     s.merger.flush(s.lanes, s.splitter.input_powers(), frames);

@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/band/pipeline.h"
+
+#include <set>
+
+namespace gr::fscss::dsp
+{
+
+namespace
+{
+
+/// Slices that are made ready before any lane needs them. More would leave the cache first.
+constexpr int lead = 2;
+
+class Schedule
+{
+public:
+    /// The first slice has been taken and transformed.
+    Schedule(const Stages& stages, int slices, int lanes, int depth)
+        : stages_(stages), slices_(slices), depth_(depth), ready_(slices), unserved_(slices, lanes)
+    {
+        ready_[0] = true;
+        for (int lane = 0; lane < lanes; ++lane)
+            idle_lanes_.emplace(0, lane);
+    }
+
+    /// Each thread calls this, and it returns when all is done or a stage has thrown.
+    void work()
+    {
+        Lock lock(mutex_);
+        try {
+            while (oldest_ < slices_ && !failed_) {
+                const bool can_serve = !idle_lanes_.empty() && ready_[idle_lanes_.begin()->first];
+                if (can_take(can_serve ? std::min(lead, depth_) : depth_))
+                    prepare(lock);
+                else if (can_serve)
+                    serve(lock);
+                else
+                    changed_.wait(lock);
+            }
+        } catch (...) {
+            lock.lock();
+            failed_ = true;
+            changed_.notify_all();
+            throw;
+        }
+    }
+
+private:
+    using Lock = std::unique_lock<std::mutex>;
+
+    bool can_take(int ahead) const
+    {
+        return !taking_ && taken_ < std::min(slices_, oldest_ + ahead);
+    }
+
+    template <class Job>
+    void unlocked(Lock& lock, const Job& job)
+    {
+        lock.unlock();
+        job();
+        lock.lock();
+        changed_.notify_all();
+    }
+
+    void prepare(Lock& lock)
+    {
+        const int slice = taken_++;
+        taking_ = true;
+        unlocked(lock, [&] { stages_.take(slice); });
+        taking_ = false;
+        unlocked(lock, [&] { stages_.transform(slice); });
+        ready_[slice] = true;
+    }
+
+    void serve(Lock& lock)
+    {
+        auto turn = idle_lanes_.extract(idle_lanes_.begin());
+        const int slice = turn.value().first, lane = turn.value().second;
+        unlocked(lock, [&] { stages_.serve(lane, slice); });
+        if (++turn.value().first < slices_)
+            idle_lanes_.insert(std::move(turn));
+        oldest_ += --unserved_[slice] == 0;
+    }
+
+    const Stages& stages_;
+    const int slices_, depth_;
+    std::mutex mutex_;
+    std::condition_variable changed_;
+    std::vector<bool> ready_;
+    std::vector<int> unserved_;                ///< lanes, by slice
+    std::set<std::pair<int, int>> idle_lanes_; ///< the next slice of each, and its number
+    int taken_ = 1, oldest_ = 0;               ///< the oldest is the first that a lane still needs
+    bool taking_ = false, failed_ = false;
+};
+
+} // namespace
+
+void run_pipeline(Workers& workers, const Stages& stages, int slices, int lanes, int depth)
+{
+    if (workers.threads() == 1) {
+        for (int slice = 0; slice < slices; ++slice) {
+            if (!stages.take(slice))
+                continue;
+            stages.transform(slice);
+            for (int lane = 0; lane < lanes; ++lane)
+                stages.serve(lane, slice);
+        }
+    } else if (stages.take(0) || slices > 1) { // threads are not woken for nothing
+        stages.transform(0);
+        Schedule schedule(stages, slices, lanes, depth);
+        workers.run(workers.threads(), [&](int) { schedule.work(); });
+    }
+}
+
+} // namespace gr::fscss::dsp
