@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Says why the compiled module does not load, and how to mend it. It needs nothing compiled."""
 
-import importlib.metadata
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +16,8 @@ def _built_pythons() -> list[str]:
 
 
 def _numpy_version() -> str:
+    import importlib.metadata  # slow, and needed only after a failure
+
     try:
         return importlib.metadata.version("numpy")
     except importlib.metadata.PackageNotFoundError:

@@ -66,6 +66,7 @@ PYBIND11_MODULE(fscss_python, module)
         PYBIND11_TOSTRING(PYBIND11_VERSION_MAJOR) "." PYBIND11_TOSTRING(PYBIND11_VERSION_MINOR);
     bind_symbols(module);
     bind_link(module);
+    bind_recordings(module);
     bind_symbol_blocks(module);
     bind_link_blocks(module);
 }

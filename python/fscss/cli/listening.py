@@ -22,8 +22,11 @@ from .options.units import positive_number
 from .tuning import Tuning
 
 _SIGNAL_CHECK_TIME = 0.1  # s
-_ARRAY = 1 << 16  # samples, which stay in the cache
-_SHARED_ARRAY = 1 << 19  # samples; threads wait for each other after each array
+
+# Samples read at a time.
+_ARRAY = 1 << 16  # stays in the cache
+_BAND_ARRAY = 1 << 19  # worth bringing each of many channels into the cache for
+_SHARED_ARRAY = 1 << 21  # threads wait for each other after each array
 
 
 def add_listening_options(parser: argparse.ArgumentParser) -> None:
@@ -33,6 +36,12 @@ def add_listening_options(parser: argparse.ArgumentParser) -> None:
     device_options.add_device_options(parser, many_channels=True)
     add_link_options(parser, receive=True)
     add_receiver_options(parser)
+
+
+def _array_size(settings: RxSettings) -> int:
+    if settings.threads > 1:
+        return _SHARED_ARRAY
+    return _BAND_ARRAY if len(settings.all_channels) > 1 else _ARRAY
 
 
 class Listener(ExitStack):
@@ -167,8 +176,7 @@ class Listener(ExitStack):
         source, total = self.source, None
         arrays: Iterable[Samples] = source
         if isinstance(source, RecordingReader):
-            size = _SHARED_ARRAY if self.settings.threads > 1 else _ARRAY
-            arrays = source.chunks(_SIGNAL_CHECK_TIME, size)
+            arrays = source.chunks(_SIGNAL_CHECK_TIME, _array_size(self.settings))
             if progress and (count := sample_count(source)):
                 total = min(count, limit) / self._rate
         with SignalProgress(total) as bar:

@@ -62,20 +62,21 @@ class Trials:
     def _excerpt(self, format: str | None) -> Samples:
         """It lies within one tuning of the recording."""
         if format not in self._excerpts:
-            arrays: list[Samples] = []
+            excerpt, held = np.empty(self._length, np.complex64), 0
             with self._open(format) as recording:
                 middle, position = self._around // sample_size(recording), 0
                 first = max(0, middle - self._length // 2)
                 for samples in recording:
                     if recording.center_freq != self.centre:
-                        if position >= middle and arrays:
+                        if position >= middle and held:
                             break
-                        arrays, self.centre = [], recording.center_freq
-                    if (position := position + len(samples)) > first:
-                        arrays.append(samples)
+                        held, self.centre = 0, recording.center_freq
+                    part = samples[max(0, first - position) :][: self._length - held]
+                    excerpt[held : held + len(part)] = part
+                    held, position = held + len(part), position + len(samples)
                     if position >= first + self._length:
                         break
-            self._excerpts[format] = np.concatenate([np.empty(0, np.complex64), *arrays])
+            self._excerpts[format] = excerpt[:held]
         return self._excerpts[format]
 
     def settings(self, options: Options) -> RxSettings | None:

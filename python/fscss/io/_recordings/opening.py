@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds a recording's samples, and all that is said about them."""
 
+import fcntl
 import io
 import os
 import sys
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from typing import IO
 
@@ -18,6 +19,8 @@ from .sidecars import find_sidecar
 from .sniff import SNIFFED_BYTES, guess_sample_type
 
 Warn = Callable[[str], None]
+
+_PIPE_SIZE = 1 << 20  # bytes: the most that Linux allows any user
 
 
 @dataclass
@@ -82,6 +85,14 @@ def _read_companions(source: Source, path: str, warn: Warn) -> None:
     source.statements.append(("its name", names.layout_in_name(path)))
 
 
+def _enlarge_pipe(stream: IO[bytes]) -> None:
+    """Linux's usual size holds under 2 ms of a HackRF's samples, which makes each array short."""
+    if hasattr(fcntl, "F_SETPIPE_SZ"):
+        with suppress(OSError):  # no pipe, or over the user's limit
+            size = max(_PIPE_SIZE, fcntl.fcntl(stream, fcntl.F_GETPIPE_SZ))
+            fcntl.fcntl(stream, fcntl.F_SETPIPE_SZ, size)
+
+
 def _open_plain(path: str, named: Format, files: ExitStack, warn: Warn) -> Source:
     if path == PIPE and sys.stdin.isatty():
         raise ValueError("it is a terminal: pipe samples in, or name a file")
@@ -91,8 +102,10 @@ def _open_plain(path: str, named: Format, files: ExitStack, warn: Warn) -> Sourc
     if source.is_file:
         source.size = os.fstat(stream.fileno()).st_size
         start = os.pread(stream.fileno(), SNIFFED_BYTES, stream.tell())
-    elif named.container is None:
-        start = source.peeked = source.read(wav.MARK_SIZE)
+    else:
+        _enlarge_pipe(stream)
+        if named.container is None:
+            start = source.peeked = source.read(wav.MARK_SIZE)
     _read_header(source, named, start)
     is_named_file = source.is_file and path != PIPE
     if is_named_file:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ... import fscss_python as native
+
 
 @dataclass(frozen=True)
 class SampleType:
@@ -38,10 +40,13 @@ class SampleType:
     def decode(self, data: bytes | bytearray | memoryview) -> np.ndarray:
         """The whole samples in ``data`` as complex64."""
         count = len(data) // self.size
+        parts = self._components(data, 2 * count)
+        if parts.dtype in (np.int8, np.int16) and parts.flags.aligned:  # as fast radios give them
+            return np.asarray(native.samples_of(parts, self._full_scale))
         samples = np.empty(count, np.complex64)
         values = samples.view(np.float32)
         with np.errstate(over="ignore", invalid="ignore"):
-            values[:] = self._components(data, 2 * count)
+            values[:] = parts
         if self.component.kind == "u":
             values -= np.float32(self._full_scale)
         if self.component.kind != "f":
