@@ -17,6 +17,14 @@ constexpr double least_support = -4; ///< nats: an interferer wins about one sym
 
 } // namespace
 
+Symbol bins_of(const std::vector<Peak>& peaks)
+{
+    Symbol bins;
+    for (const Peak& peak : peaks)
+        bins.push_back(peak.bin);
+    return bins;
+}
+
 Peak Rivals::weigh(const float* likelihoods, int first, int count)
 {
     places_.resize(std::max<std::size_t>(places_.size(), count + 1));

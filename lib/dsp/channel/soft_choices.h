@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/waveform/symbols.h"
+
 #include <cstdint>
 #include <vector>
 
@@ -13,6 +15,8 @@ struct Peak {
     float likelihood; ///< nats
     float certainty;  ///< the probability that it is the one sent
 };
+
+Symbol bins_of(const std::vector<Peak>& peaks);
 
 /// The bins of a range that could be the one sent.
 class Rivals

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/link/attempt.h"
 
-#include "dsp/channel/second_look.h"
+#include "dsp/channel/second_look/second_look.h"
 #include "dsp/link/im_decoder.h"
 #include "dsp/link/lora_decoder.h"
 

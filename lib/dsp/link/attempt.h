@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/channel/first_look.h"
-#include "dsp/channel/replica.h"
+#include "dsp/channel/cancelling/replica.h"
+#include "dsp/channel/first_look/first_look.h"
 #include "dsp/link/frame_decoder.h"
 
 namespace gr::fscss::dsp

@@ -9,7 +9,7 @@
 
 #include "dsp/link/channel_receiver.h"
 
-#include "dsp/channel/canceller.h"
+#include "dsp/channel/cancelling/canceller.h"
 #include "dsp/link/ledger.h"
 #include "dsp/link/relations.h"
 #include "dsp/sync/synchroniser.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/sync/synchroniser.h"
 
-#include "dsp/channel/second_look.h"
+#include "dsp/channel/second_look/second_look.h"
 #include "dsp/sync/glance.h"
 
 #include <algorithm>

@@ -9,7 +9,7 @@
 // Going back, the gain's posterior over all l is matched by a Gaussian, and the belief that went in
 // is divided out (expectation propagation). What remains is a sample with a noise of its own.
 
-#include "dsp/channel/rake.h"
+#include "dsp/channel/second_look/rake.h"
 
 #include "dsp/channel/budget.h"
 #include "dsp/vector/symbol_loops.h"
@@ -38,14 +38,6 @@ double floor_of(const HeardSymbol& symbol, const TapProfile& profile, double pow
 }
 
 } // namespace
-
-Symbol bins_of(const std::vector<Peak>& peaks)
-{
-    Symbol bins;
-    for (const Peak& peak : peaks)
-        bins.push_back(peak.bin);
-    return bins;
-}
 
 HeardSymbol::HeardSymbol(const Sample* bins, int size, const Sample* turns, Slope slope, int chirps,
                          bool grouped)

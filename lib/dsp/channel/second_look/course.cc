@@ -3,7 +3,7 @@
 // whose rate is the drift. Frequency is measured by the turn of the gain between symbols, and the
 // phase of the cuts is its integral. What is left of the phase belongs to the paths' gains.
 
-#include "dsp/channel/course.h"
+#include "dsp/channel/second_look/course.h"
 
 namespace gr::fscss::dsp
 {

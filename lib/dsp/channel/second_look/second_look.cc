@@ -5,7 +5,7 @@
 // chirps. It also steers the cuts (Course). The gains are then smoothed in both directions, and
 // every symbol is weighed again by what the others say of its gains, twice over.
 
-#include "dsp/channel/second_look.h"
+#include "dsp/channel/second_look/second_look.h"
 
 #include <algorithm>
 

@@ -3,7 +3,7 @@
 // of the rest rises. If it is weak, its up-chirps fill the same bin symbol after symbol. A false
 // alarm costs a cancellation and a search, and a miss costs the frame, so the tests are loose.
 
-#include "dsp/channel/undertone.h"
+#include "dsp/channel/first_look/undertone.h"
 
 #include "dsp/vector/symbol_loops.h"
 

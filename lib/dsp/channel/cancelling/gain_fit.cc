@@ -3,7 +3,7 @@
 // out would bite into them, so the gains are smoothed at whatever pace explains them best: a fixed
 // path then costs the others a few degrees of freedom in all, and not one a piece.
 
-#include "dsp/channel/gain_fit.h"
+#include "dsp/channel/cancelling/gain_fit.h"
 
 #include "dsp/vector/symbol_loops.h"
 

@@ -4,7 +4,7 @@
 // decoded chirps. A strong chirp's distortion at the band's edges passes for noise, so there the
 // noise is measured in the middle of the sweep.
 
-#include "dsp/channel/level_meter.h"
+#include "dsp/channel/first_look/level_meter.h"
 
 #include "dsp/vector/symbol_loops.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dsp/channel/replica.h"
+#include "dsp/channel/cancelling/replica.h"
 
 #include "dsp/filters/low_pass.h"
 #include "dsp/vector/symbol_loops.h"

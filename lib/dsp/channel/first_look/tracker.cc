@@ -9,7 +9,7 @@
 // with the frequency's sign turned for a down-chirp. The second term's angle depends on l, so over
 // different chirps the two errors part, though each moves the peak alike.
 
-#include "dsp/channel/tracker.h"
+#include "dsp/channel/first_look/tracker.h"
 
 #include <algorithm>
 

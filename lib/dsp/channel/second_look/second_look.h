@@ -2,9 +2,9 @@
 #pragma once
 
 #include "dsp/channel/budget.h"
-#include "dsp/channel/course.h"
-#include "dsp/channel/rake.h"
 #include "dsp/channel/script.h"
+#include "dsp/channel/second_look/course.h"
+#include "dsp/channel/second_look/rake.h"
 #include "dsp/channel/symbol_sampler.h"
 
 namespace gr::fscss::dsp

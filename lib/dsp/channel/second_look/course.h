@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/channel/placement.h"
-#include "dsp/channel/ramp.h"
+#include "dsp/channel/second_look/ramp.h"
 
 namespace gr::fscss::dsp
 {

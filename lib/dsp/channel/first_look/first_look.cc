@@ -4,9 +4,8 @@
 // whose phase cannot be followed is received as a non-coherent receiver would. Each symbol's
 // likeliest peaks then steer the Tracker, weighted by how certain they are.
 
-#include "dsp/channel/first_look.h"
+#include "dsp/channel/first_look/first_look.h"
 
-#include "dsp/channel/rake.h"
 #include "dsp/vector/stream_loops.h"
 #include "dsp/vector/symbol_loops.h"
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/channel/level_meter.h"
+#include "dsp/channel/first_look/level_meter.h"
+#include "dsp/channel/first_look/tracker.h"
+#include "dsp/channel/first_look/undertone.h"
 #include "dsp/channel/script.h"
 #include "dsp/channel/soft_choices.h"
-#include "dsp/channel/tracker.h"
-#include "dsp/channel/undertone.h"
 
 #include <gnuradio/fscss/dsp/detector.h>
 

@@ -8,9 +8,9 @@
 // resembles the frame, a last fit in short pieces follows that. It is not made otherwise, since it
 // takes a sixteenth of every other frame with it.
 
-#include "dsp/channel/canceller.h"
+#include "dsp/channel/cancelling/canceller.h"
 
-#include "dsp/channel/gain_fit.h"
+#include "dsp/channel/cancelling/gain_fit.h"
 #include "dsp/vector/symbol_loops.h"
 
 namespace gr::fscss::dsp

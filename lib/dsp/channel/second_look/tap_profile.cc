@@ -4,7 +4,7 @@
 // seen once its power has stood above the noise for a few symbols (a CUSUM test), so a path that
 // comes out of a fade in mid-frame joins then.
 
-#include "dsp/channel/tap_profile.h"
+#include "dsp/channel/second_look/tap_profile.h"
 
 #include <algorithm>
 

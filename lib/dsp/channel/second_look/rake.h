@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/channel/bin_noise.h"
+#include "dsp/channel/second_look/bin_noise.h"
+#include "dsp/channel/second_look/tap_profile.h"
 #include "dsp/channel/soft_choices.h"
-#include "dsp/channel/tap_profile.h"
 #include "dsp/waveform/symbols.h"
 
 #include <utility>
@@ -73,7 +73,5 @@ private:
     std::vector<Peak> peaks_;
     std::array<Rivals, max_chirps> rivals_;
 };
-
-Symbol bins_of(const std::vector<Peak>& peaks);
 
 } // namespace gr::fscss::dsp

@@ -4,7 +4,7 @@
 // geometric mean. The gap, spikiness = ln(mean / typical), fits a Student distribution of shape ν =
 // 1 + 1 / (2 · spikiness), under which a bin that is far too strong counts for little.
 
-#include "dsp/channel/bin_noise.h"
+#include "dsp/channel/second_look/bin_noise.h"
 
 #include "dsp/vector/symbol_loops.h"
 

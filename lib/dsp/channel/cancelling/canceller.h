@@ -2,8 +2,8 @@
 #pragma once
 
 #include "dsp/channel/budget.h"
+#include "dsp/channel/cancelling/replica.h"
 #include "dsp/channel/history.h"
-#include "dsp/channel/replica.h"
 
 namespace gr::fscss::dsp
 {
