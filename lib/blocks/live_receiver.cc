@@ -2,6 +2,7 @@
 #include "blocks/live_receiver.h"
 
 #include "dsp/band/plan.h"
+#include "dsp/phys.h"
 
 #include <algorithm>
 

@@ -4,9 +4,17 @@
 namespace gr::fscss::dsp
 {
 
-Lane::Lane(const RxSettings& settings, bool among_others)
-    : settings_(settings), among_others_(among_others),
-      receiver_(std::make_unique<ChannelReceiver>(settings))
+namespace
+{
+
+/// Lanes that share one core's budget of work. More need further cores anyway.
+constexpr std::size_t most_sharers = 256;
+
+} // namespace
+
+Lane::Lane(const RxSettings& settings, std::size_t lanes)
+    : settings_(settings), among_others_(lanes > 1),
+      receiver_(std::make_unique<ChannelReceiver>(settings, 1.0 / std::min(lanes, most_sharers)))
 {
     begin_stream();
 }

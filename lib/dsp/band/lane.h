@@ -27,8 +27,8 @@ public:
         float held = 0;  ///< chips that the exciser holds back
     };
 
-    /// Activity is recorded only `among_others`.
-    Lane(const RxSettings& settings, bool among_others);
+    /// It is one of so many `lanes`. A lone one records no activity.
+    Lane(const RxSettings& settings, std::size_t lanes);
 
     void feed(const Sample* samples, std::size_t count, std::int64_t due);
 

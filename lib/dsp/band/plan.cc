@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/band/plan.h"
 
+#include "dsp/phys.h"
+
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -17,9 +19,6 @@ constexpr double plain_cfo = 0.24; ///< bandwidths on each side that one lane ca
 /// What each covers where there are several. The search loses sensitivity towards its limit, so
 /// more would save lanes and cost that.
 constexpr double shared_cfo = 1.0 / 6;
-
-/// A lane learns from the count of `channels` how many share the budget of work with it.
-constexpr std::size_t most_sharers = 256;
 
 /// Each channel once, in the order given, with all the spreading factors asked of it.
 std::vector<Channel> merged(const std::vector<Channel>& listed)
@@ -51,12 +50,6 @@ std::vector<double> shifts_for(double max_cfo, double bandwidth)
 }
 
 } // namespace
-
-bool hears(const RxSettings& settings, Phy phy)
-{
-    const std::vector<Phy>& phys = settings.phys;
-    return phys.empty() ? settings.phy == phy : std::count(phys.begin(), phys.end(), phy) > 0;
-}
 
 std::vector<Channel> channels_of(const RxSettings& settings)
 {
@@ -101,7 +94,7 @@ Plan plan_of(const RxSettings& settings)
 RxSettings settings_of(const LanePlan& lane, const Plan& plan, const RxSettings& settings)
 {
     RxSettings own = settings;
-    own.channels = std::vector<Channel>(std::min(plan.lanes.size(), most_sharers), {0, 0, {}});
+    own.channels = std::vector<Channel>();
     own.offset = lane.offset;
     own.bandwidth = lane.bandwidth;
     own.sfs = plan.channels[lane.channel].sfs;

@@ -10,8 +10,6 @@ namespace gr::fscss::dsp
 
 inline constexpr std::size_t max_channels = 4096;
 
-bool hears(const RxSettings& settings, Phy phy);
-
 /// `channels`, or else the one that the plain fields describe.
 std::vector<Channel> channels_of(const RxSettings& settings);
 

@@ -12,10 +12,10 @@
 #include "dsp/channel/cancelling/canceller.h"
 #include "dsp/link/ledger.h"
 #include "dsp/link/relations.h"
+#include "dsp/phys.h"
 #include "dsp/sync/synchroniser.h"
 
 #include <algorithm>
-#include <list>
 #include <utility>
 
 namespace gr::fscss::dsp
@@ -24,15 +24,8 @@ namespace gr::fscss::dsp
 namespace
 {
 
-using Status = Attempt::Status;
-
-// Bounds on work and memory, whatever is on the air.
-constexpr std::size_t max_attempts = 64;
-constexpr int max_first_looks = 10;
-
 constexpr int steps_a_tidying = 4;
 
-constexpr double skirt_bins = 4;
 constexpr double clear_evidence = 50;      ///< nats; noise does not reach it
 constexpr double least_covering_snr = 0.4; ///< a chip; a weaker frame hides too little to cancel it
 
@@ -40,18 +33,15 @@ constexpr double least_covering_snr = 0.4; ///< a chip; a weaker frame hides too
 constexpr int closing_symbols = 3; ///< of silence, which complete a frame that ends with the stream
 constexpr int finding_delay = 20;  ///< from a preamble's start until it is found
 constexpr int search_interval = 48;
-constexpr double skirt_symbols = 2.5;
-constexpr int usual_length = 64; ///< of a frame whose header is still to come
 
 } // namespace
 
 class ChannelReceiver::State
 {
 public:
-    explicit State(const RxSettings& settings)
+    State(const RxSettings& settings, double share)
         : settings_(settings), phys_(phys_of(settings)),
-          budget_(settings.bandwidth, 1.0 / std::max<std::size_t>(1, settings.channels.size()),
-                  settings.thorough),
+          budget_(settings.bandwidth, share, settings.thorough),
           synchroniser_(history_, settings_, budget_), canceller_(history_, budget_),
           step_(1 << *std::min_element(settings.sfs.begin(), settings.sfs.end()))
     {
@@ -59,7 +49,7 @@ public:
 
     void feed(const Sample* samples, std::size_t count, std::vector<Frame>& frames);
     void flush(std::vector<Frame>& frames);
-    bool busy() const;
+    bool busy() const { return synchroniser_.hears_run() || roster_.any_following(); }
 
     const ReceiverStats& stats() const { return ledger_.stats; }
 
@@ -67,16 +57,13 @@ private:
     struct Span {
         double from, to; ///< chips
     };
-    using Place = std::list<Entry>::iterator;
+    using Place = Roster::Place;
 
     void step();
     /// Only a frame's own spreading factor shows in what is left of its symbols.
     bool may_rest() const { return settings_.sfs.size() == 1 && !settings_.thorough; }
-    bool resting() const;
-    bool is_known(int sf, const Sighting& sighting) const;
+    bool resting() const { return may_rest() && roster_.any_alone(); }
     void admit(const std::vector<Preamble>& readings);
-    void make_room();
-    Attempt::Crowd crowd_around(const Entry& entry) const;
     void search_again();
     bool advance_attempts();
     bool retry_strongest();
@@ -94,7 +81,7 @@ private:
     Synchroniser synchroniser_;
     Canceller canceller_;
     int step_; ///< samples: half the shortest symbol
-    std::list<Entry> entries_;
+    Roster roster_;
     Ledger ledger_{settings_};
     std::optional<Span> uncovered_; ///< by cancelling, and not yet searched again
     double searched_again_ = 0;
@@ -128,11 +115,11 @@ void ChannelReceiver::State::flush(std::vector<Frame>& frames)
     const std::vector<Sample> silence(2 * closing_symbols * synchroniser_.longest_symbol());
     feed(silence.data(), silence.size(), frames);
     // What the end has cut off is never read, so nothing need wait for it.
-    for (Entry& entry : entries_)
+    for (Entry& entry : roster_)
         entry.attempt.cut_off();
     step();
-    while (!entries_.empty())
-        give_up(entries_.begin());
+    while (!roster_.empty())
+        give_up(roster_.begin());
     hand_over(frames);
     ledger_.decoded.clear();
     history_.clear();
@@ -142,20 +129,13 @@ void ChannelReceiver::State::flush(std::vector<Frame>& frames)
     uncovered_.reset();
 }
 
-bool ChannelReceiver::State::busy() const
-{
-    return synchroniser_.hears_run() ||
-           std::any_of(entries_.begin(), entries_.end(), [](const Entry& entry) {
-               return entry.attempt.has_first_look() ||
-                      (entry.attempt.status() == Status::payload && entry.attempt.sure_of_header());
-           });
-}
-
 void ChannelReceiver::State::step()
 {
     budget_.earn(step_ / 2);
     const Synchroniser::Known known = [this](int sf, const Sighting& sighting) {
-        return is_known(sf, sighting);
+        return roster_.knows(sf, sighting) || ledger_.any_decoded([&](const Transmission& sent) {
+            return shows(sf, sighting, sent.preamble);
+        });
     };
     bool searched;
     do {
@@ -170,24 +150,6 @@ void ChannelReceiver::State::step()
         expire();
 }
 
-bool ChannelReceiver::State::resting() const
-{
-    return may_rest() && std::any_of(entries_.begin(), entries_.end(), [](const Entry& entry) {
-               return entry.attempt.status() == Status::payload && entry.attempt.alone();
-           });
-}
-
-bool ChannelReceiver::State::is_known(int sf, const Sighting& sighting) const
-{
-    return std::any_of(entries_.begin(), entries_.end(),
-                       [&](const Entry& entry) {
-                           return entry.attempt.sure_of_header() &&
-                                  shows(sf, sighting, entry.attempt.preamble());
-                       }) ||
-           ledger_.any_decoded(
-               [&](const Transmission& sent) { return shows(sf, sighting, sent.preamble); });
-}
-
 void ChannelReceiver::State::admit(const std::vector<Preamble>& readings)
 {
     std::uint64_t family = ++families_;
@@ -195,15 +157,9 @@ void ChannelReceiver::State::admit(const std::vector<Preamble>& readings)
         if (ledger_.any_decoded(
                 [&](const Transmission& sent) { return echoes(sent.preamble, reading); }))
             return;
-        bool known = false;
-        for (Entry& entry : entries_)
-            if (near(entry.attempt.preamble(), reading, 1, 0.5) &&
-                entry.attempt.preamble().sync == reading.sync) {
-                entry.attempt.improve(reading);
-                family = entry.family;
-                known = true;
-            }
-        if (!known)
+        if (const auto known = roster_.improve(reading))
+            family = *known;
+        else
             begin(reading, family, &reading == &readings.front());
     }
 }
@@ -220,64 +176,35 @@ void ChannelReceiver::State::begin(const Preamble& reading, std::uint64_t family
     else
         return;
     bool counted = best && wanted;
+    const Attempt* begun = nullptr;
     for (const Phy phy : phys_)
         if (const auto word = words.wanted(phy, reading.sync); word || !wanted) {
-            make_room();
+            if (const auto worst = roster_.make_room())
+                give_up(*worst);
             const double quiet = synchroniser_.floor().power() * reading.size();
-            entries_.push_back(
-                {{synchroniser_.sampler(reading.sf), reading, phy, settings_, budget_, quiet},
-                 family,
-                 word,
-                 std::exchange(counted, false)});
+            Attempt attempt(synchroniser_.sampler(reading.sf), reading, phy, settings_, budget_,
+                            quiet);
+            begun = &roster_.add({std::move(attempt), family, word, std::exchange(counted, false)})
+                         .attempt;
         }
     for (Ledger::Decoded& decoded : ledger_.decoded)
-        if (!decoded.cancelled && overlap(decoded.sent, entries_.back().attempt, reading.size()))
+        if (!decoded.cancelled && overlap(decoded.sent, *begun, reading.size()))
             cancel(decoded);
-}
-
-void ChannelReceiver::State::make_room()
-{
-    const auto looking = [](const Entry& entry) { return entry.attempt.has_first_look(); };
-    if (std::count_if(entries_.begin(), entries_.end(), looking) >= max_first_looks)
-        std::find_if(entries_.begin(), entries_.end(), looking)->attempt.stop_first_look();
-    if (entries_.size() < max_attempts)
-        return;
-    // The oldest of those with the least to hope for.
-    const auto worst =
-        std::min_element(entries_.begin(), entries_.end(), [](const Entry& a, const Entry& b) {
-            return std::pair(a.attempt.has_first_look(), a.attempt.sure_of_header()) <
-                   std::pair(b.attempt.has_first_look(), b.attempt.sure_of_header());
-        });
-    give_up(worst);
-}
-
-Attempt::Crowd ChannelReceiver::State::crowd_around(const Entry& entry) const
-{
-    const Attempt& own = entry.attempt;
-    double energy = 0;
-    bool any = false;
-    for (const Entry& other : entries_) {
-        const Attempt& attempt = other.attempt;
-        if (other.family == entry.family || attempt.failed() || !attempt.sure_of_header() ||
-            !overlap(attempt, own, attempt.preamble().size()))
-            continue;
-        any = true;
-        energy += attempt.power() *
-                  (std::min(attempt.end(), own.end()) - std::max(attempt.start(), own.start()));
-    }
-    if (energy > own.power() * (own.end() - own.start()))
-        return Attempt::Crowd::strong;
-    return any || uncovered_ ? Attempt::Crowd::weak : Attempt::Crowd::none;
 }
 
 /// Returns at the first frame, since that changes the rest.
 bool ChannelReceiver::State::advance_attempts()
 {
-    for (Place place = entries_.begin(); place != entries_.end(); ++place)
-        if (place->attempt.due() && place->attempt.advance(crowd_around(*place)) == Status::good) {
+    for (Place place = roster_.begin(); place != roster_.end(); ++place) {
+        if (!place->attempt.due())
+            continue;
+        const Attempt::Crowd crowd = roster_.crowd_around(*place, uncovered_.has_value());
+        if (place->attempt.advance(crowd) == Attempt::Status::good) {
             finish(place);
             return true;
         }
+        roster_.promote(*place);
+    }
     return false;
 }
 
@@ -285,14 +212,7 @@ bool ChannelReceiver::State::retry_strongest()
 {
     if (!budget_.has_room(Budget::looking))
         return false;
-    Attempt* strongest = nullptr;
-    for (Entry& entry : entries_) {
-        Attempt& attempt = entry.attempt;
-        if (attempt.failed() && (attempt.changed() || attempt.held_back()) &&
-            (!strongest || attempt.power() > strongest->power()) &&
-            attempt.worth_retrying(crowd_around(entry)))
-            strongest = &attempt;
-    }
+    Attempt* strongest = roster_.strongest_to_retry(uncovered_.has_value());
     if (strongest == nullptr)
         return false;
     strongest->retry();
@@ -307,20 +227,12 @@ void ChannelReceiver::State::finish(Place place)
     const bool rested = may_rest() && attempt.alone();
     const double end = attempt.end();
     Ledger::Decoded& decoded = ledger_.succeed(*place);
-    const std::uint64_t family = place->family;
-    entries_.remove_if([&](const Entry& entry) {
-        return entry.family == family || echoes(entry.attempt.preamble(), decoded.sent.preamble);
-    });
+    roster_.drop_kin(place->family, decoded.sent.preamble);
 
     const Level& level = decoded.sent.preamble.level;
     const bool may_cover =
         (!quiet || !may_rest()) && level.signal > least_covering_snr * size * level.noise;
-    const bool covers = std::any_of(entries_.begin(), entries_.end(), [&](const Entry& entry) {
-        // A strong preamble's own skirts can be sighted as a second one.
-        const bool skirt = quiet && near(entry.attempt.preamble(), decoded.sent.preamble,
-                                         skirt_symbols * size, skirt_bins);
-        return !skirt && overlap(entry.attempt, decoded.sent, size);
-    });
+    const bool covers = roster_.any_under(decoded.sent, quiet.has_value());
     if (quiet)
         synchroniser_.floor().add(*quiet / size, end - decoded.sent.start());
     if ((may_cover || covers) && !decoded.cancelled)
@@ -339,7 +251,7 @@ void ChannelReceiver::State::cancel(Ledger::Decoded& decoded)
     const double start = decoded.sent.start(), end = decoded.sent.end();
     uncovered_ = uncovered_ ? Span{std::min(start, uncovered_->from), std::max(end, uncovered_->to)}
                             : Span{start, end};
-    for (Entry& entry : entries_)
+    for (Entry& entry : roster_)
         entry.attempt.uncover(decoded.sent.start(), decoded.sent.end());
 }
 
@@ -347,9 +259,7 @@ void ChannelReceiver::State::cancel(Ledger::Decoded& decoded)
 void ChannelReceiver::State::search_again()
 {
     const double now = history_.end() / 2.0;
-    const auto reading = [](const Entry& entry) { return !entry.attempt.failed(); };
-    if (!uncovered_ || (now < searched_again_ + search_interval * step_ &&
-                        std::any_of(entries_.begin(), entries_.end(), reading)))
+    if (!uncovered_ || (now < searched_again_ + search_interval * step_ && roster_.any_reading()))
         return;
     synchroniser_.rewind(uncovered_->from, uncovered_->to);
     uncovered_.reset();
@@ -358,16 +268,9 @@ void ChannelReceiver::State::search_again()
 
 void ChannelReceiver::State::expire()
 {
-    const double now = history_.end() / 2.0;
-    // A frame being read can uncover one that overlaps it, and that one another.
-    double reach = now, oldest = uncovered_ ? uncovered_->from : now;
-    for (const Entry& entry : entries_)
-        if (const Attempt& attempt = entry.attempt; !attempt.failed()) {
-            const double length = std::max<double>(attempt.end() - attempt.start(),
-                                                   usual_length * attempt.preamble().size());
-            reach = std::min(reach, attempt.start() - 2 * length);
-        }
-    for (Place place = entries_.begin(); place != entries_.end();) {
+    const double now = history_.end() / 2.0, reach = roster_.reach(now);
+    double oldest = uncovered_ ? uncovered_->from : now;
+    for (Place place = roster_.begin(); place != roster_.end();) {
         const Attempt& attempt = place->attempt;
         // A likely payload need not wait for a frame of which there is no sign.
         const bool settled = attempt.payload_verdict() == Verdict::likely && reach == now &&
@@ -392,11 +295,11 @@ ChannelReceiver::State::Place ChannelReceiver::State::give_up(Place place)
     place->attempt.cut_off();
     missed_retries_ += place->attempt.changed() && !budget_.has_room(Budget::looking);
     ledger_.give_up(*place);
-    return entries_.erase(place);
+    return roster_.erase(place);
 }
 
-ChannelReceiver::ChannelReceiver(const RxSettings& settings)
-    : state_(std::make_unique<State>(settings))
+ChannelReceiver::ChannelReceiver(const RxSettings& settings, double share)
+    : state_(std::make_unique<State>(settings, share))
 {
 }
 

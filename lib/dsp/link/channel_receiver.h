@@ -11,9 +11,9 @@ namespace gr::fscss::dsp
 class ChannelReceiver
 {
 public:
-    /// `bandwidth` and `sfs` are the channel's. `sample_rate` is only the unit of a frame's place,
-    /// and `channels` only the number that share one core's budget of work.
-    explicit ChannelReceiver(const RxSettings& settings);
+    /// `bandwidth` and `sfs` are the channel's. `sample_rate` is only the unit of a frame's place.
+    /// `share` is its part of one core's budget of work.
+    ChannelReceiver(const RxSettings& settings, double share);
     ~ChannelReceiver();
 
     /// Append the frames that these samples complete.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/link/attempt.h"
+#include "dsp/link/roster.h"
 
 #include <gnuradio/fscss/dsp/receiver.h>
 
@@ -9,14 +9,6 @@
 
 namespace gr::fscss::dsp
 {
-
-/// An attempt, and what is to become of its frame.
-struct Entry {
-    Attempt attempt;
-    std::uint64_t family;         ///< shared by the readings of one preamble
-    std::optional<int> sync_word; ///< unset for a frame that is read only to cancel it
-    bool counted;                 ///< the one of its family that the statistics count
-};
 
 /// The outcomes of a channel's attempts: it gives each frame once, and keeps the statistics.
 class Ledger

@@ -29,7 +29,7 @@ struct Receiver::State {
     {
         lanes.reserve(plan.lanes.size());
         for (const LanePlan& lane : plan.lanes)
-            lanes.emplace_back(settings_of(lane, plan, settings), plan.lanes.size() > 1);
+            lanes.emplace_back(settings_of(lane, plan, settings), plan.lanes.size());
     }
 
     void merge(std::vector<Frame>& frames)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/band/plan.h"
+#include "dsp/phys.h"
 #include "dsp/require.h"
 
 #include <gnuradio/fscss/dsp/detector.h>

@@ -19,15 +19,25 @@ Rule rule_named(const std::string& name)
 }
 
 struct Detector::State {
-    State(const Codebook& codebook, Rule rule)
-        : book(codebook), rule(rule), dechirper(book.size()), table(book.size()),
-          search(table, book), spectra(book.size())
-    {
-        if ((rule == Rule::greedy || rule == Rule::optimal) &&
-            book.size() <= GreedyBatch::max_size) {
-            batch.emplace(book, rule == Rule::optimal);
-            spectra.resize(GreedyBatch::symbols * book.size());
+    /// What only demodulate() needs.
+    struct FromChips {
+        FromChips(const Codebook& book, Rule rule) : dechirper(book.size()), spectra(book.size())
+        {
+            if ((rule == Rule::greedy || rule == Rule::optimal) &&
+                book.size() <= GreedyBatch::max_size) {
+                batch.emplace(book, rule == Rule::optimal);
+                spectra.resize(GreedyBatch::symbols * book.size());
+            }
         }
+
+        Dechirper dechirper;
+        std::optional<GreedyBatch> batch;
+        volk::vector<Sample> spectra;
+    };
+
+    State(const Codebook& codebook, Rule rule)
+        : book(codebook), rule(rule), table(book.size()), search(table, book)
+    {
     }
 
     Choice choose(const Sample* bins, Sample h)
@@ -47,6 +57,7 @@ struct Detector::State {
 
     void demodulate_batch(const Sample* chips, std::uint64_t* messages)
     {
+        auto& [dechirper, batch, spectra] = *from_chips;
         const int size = book.size();
         for (int symbol = 0; symbol < GreedyBatch::symbols; ++symbol)
             dechirper.spectrum(chips + symbol * size, &spectra[symbol * size]);
@@ -61,11 +72,9 @@ struct Detector::State {
 
     Codebook book;
     Rule rule;
-    Dechirper dechirper;
     BinTable table;
     OptimalSearch search;
-    std::optional<GreedyBatch> batch;
-    volk::vector<Sample> spectra;
+    std::optional<FromChips> from_chips;
 };
 
 Detector::Detector(const Codebook& book, Rule rule) : state_(std::make_unique<State>(book, rule)) {}
@@ -82,13 +91,15 @@ void Detector::demodulate(const Sample* chips, std::size_t symbols, std::uint64_
                           const Sample* h)
 {
     State& s = *state_;
+    auto& [dechirper, batch, spectra] =
+        s.from_chips ? *s.from_chips : s.from_chips.emplace(s.book, s.rule);
     const int size = s.book.size();
     std::size_t done = 0;
-    for (; s.batch && done + GreedyBatch::symbols <= symbols; done += GreedyBatch::symbols)
+    for (; batch && done + GreedyBatch::symbols <= symbols; done += GreedyBatch::symbols)
         s.demodulate_batch(chips + done * size, messages + done);
     for (; done < symbols; ++done) {
-        s.dechirper.transform(chips + done * size, s.spectra.data());
-        messages[done] = s.book.message(s.choose(s.spectra.data(), h ? h[done] : 1).begin());
+        dechirper.transform(chips + done * size, spectra.data());
+        messages[done] = s.book.message(s.choose(spectra.data(), h ? h[done] : 1).begin());
     }
 }
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/sync/sync_words.h"
 
+#include "dsp/phys.h"
+
 #include <algorithm>
 
 namespace gr::fscss::dsp
@@ -23,11 +25,6 @@ void include(std::vector<int>& shifts, int shift)
 }
 
 } // namespace
-
-std::vector<Phy> phys_of(const RxSettings& settings)
-{
-    return settings.phys.empty() ? std::vector{settings.phy} : settings.phys;
-}
 
 SyncWords::SyncWords(const RxSettings& settings, int sf) : any_(settings.any_sync_word)
 {

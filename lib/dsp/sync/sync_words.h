@@ -6,9 +6,6 @@
 namespace gr::fscss::dsp
 {
 
-/// The PHYs that a receiver listens for.
-std::vector<Phy> phys_of(const RxSettings& settings);
-
 /// What a receiver makes of the two chirps of a sync word, at one spreading factor.
 class SyncWords
 {
