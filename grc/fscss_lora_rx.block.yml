@@ -118,11 +118,11 @@ parameters:
     dtype: raw
     default: '[]'
     hide: ${ 'all' if plan else 'part' }
--   id: centre_freq
+-   id: center_freq
     label: Centre frequency (Hz)
     dtype: raw
     default: 'None'
-    hide: ${ 'none' if plan or centre_freq else 'part' }
+    hide: ${ 'none' if plan or center_freq else 'part' }
 -   id: max_cfo
     label: Max. carrier offset (Hz)
     category: Band
@@ -185,14 +185,14 @@ asserts:
 - ${ max_cfo is None or max_cfo >= 0 }
 - ${ sync_symbols is None or len(sync_symbols) == 2 }
 - ${ 0 <= payload_length <= 255 }
-- ${ not plan or centre_freq is not None }
+- ${ not plan or center_freq is not None }
 
 templates:
     imports: from gnuradio import fscss
     make: |-
         fscss.rx(
         % if plan():
-            **fscss.plan(${plan}).keywords(${centre_freq}),
+            **fscss.plan(${plan}).keywords(${center_freq}),
         % else:
             sf=${sf},
             bandwidth=${bandwidth},
@@ -201,7 +201,7 @@ templates:
             preamble=${preamble},
             phy=${phy},
             channels=${channels},
-            centre_freq=${centre_freq},
+            center_freq=${center_freq},
         % endif
             payload_length=${payload_length} if ${implicit_header} else None,
             sample_rate=${sample_rate},
@@ -220,7 +220,7 @@ templates:
             payload_hex=${payload_hex},
         )
     callbacks:
-    - ${'configure(strict=False, **fscss.plan(%s).keywords(%s))' % (plan, centre_freq) if plan() else ''}
+    - ${'configure(strict=False, **fscss.plan(%s).keywords(%s))' % (plan, center_freq) if plan() else ''}
     - ${'' if plan() else 'set_sf(' + sf + ', strict=False)'}
     - ${'' if plan() else 'set_bandwidth(' + bandwidth + ', strict=False)'}
     - set_sample_rate(${sample_rate}, strict=False)
@@ -238,7 +238,7 @@ templates:
     - set_damaged(${damaged}, strict=False)
     - ${'' if plan() else 'set_phy(' + phy + ', strict=False)'}
     - ${'' if plan() else 'set_channels(' + channels + ', strict=False)'}
-    - ${'' if plan() else 'set_centre_freq(' + centre_freq + ', strict=False)'}
+    - ${'' if plan() else 'set_center_freq(' + center_freq + ', strict=False)'}
     - set_max_cfo(${max_cfo}, strict=False)
     - set_threads(${threads}, strict=False)
     - set_excise(${excise}, strict=False)

@@ -78,12 +78,12 @@ parameters:
     dtype: raw
     default: '[]'
     hide: part
--   id: centre_freq
+-   id: center_freq
     label: Centre frequency (Hz)
     category: Band
     dtype: raw
     default: 'None'
-    hide: ${ 'none' if centre_freq else 'part' }
+    hide: ${ 'none' if center_freq else 'part' }
 -   id: max_cfo
     label: Max. carrier offset (Hz)
     category: Band
@@ -161,7 +161,7 @@ templates:
             damaged=${damaged},
             phy=${phy},
             channels=${channels},
-            centre_freq=${centre_freq},
+            center_freq=${center_freq},
             max_cfo=${max_cfo},
             threads=${threads},
             excise=${excise},
@@ -181,7 +181,7 @@ templates:
     - set_damaged(${damaged}, strict=False)
     - set_phy(${phy}, strict=False)
     - set_channels(${channels}, strict=False)
-    - set_centre_freq(${centre_freq}, strict=False)
+    - set_center_freq(${center_freq}, strict=False)
     - set_max_cfo(${max_cfo}, strict=False)
     - set_threads(${threads}, strict=False)
     - set_excise(${excise}, strict=False)

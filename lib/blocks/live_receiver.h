@@ -29,7 +29,7 @@ public:
     std::vector<dsp::Frame> flush();
     void set_time(double seconds);
 
-    /// Hz at the centre of the samples from the next on. The settings' centre_freq overrides it.
+    /// Hz at the centre of the samples from the next on. The settings' center_freq overrides it.
     void set_centre(double freq);
 
 private:

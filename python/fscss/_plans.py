@@ -17,25 +17,25 @@ _NAMES = "eu868, us915, us915-1 to us915-8, or meshtastic-REGION[-PRESET][-all]"
 
 @dataclass(frozen=True)
 class Plan:
-    """LoRa channels. Their offsets are from ``centre_freq``, which lies inside none of them."""
+    """LoRa channels. Their offsets are from ``center_freq``, which lies inside none of them."""
 
     name: str
-    centre_freq: float  # Hz
+    center_freq: float  # Hz
     sample_rate: float  # Hz, in whole millions: enough for all the channels
     channels: tuple[Channel, ...]
     sync_word: int
     preamble: int
 
-    def keywords(self, centre_freq: float | None = None) -> dict[str, Any]:
-        """A receiver's settings but the sample rate, for samples centred on ``centre_freq``."""
-        centre = self.centre_freq if centre_freq is None else centre_freq
-        shift = self.centre_freq - centre
+    def keywords(self, center_freq: float | None = None) -> dict[str, Any]:
+        """A receiver's settings but the sample rate, for samples centred on ``center_freq``."""
+        centre = self.center_freq if center_freq is None else center_freq
+        shift = self.center_freq - centre
         return {
             "phy": "lora",
             "channels": [replace(each, offset=each.offset + shift) for each in self.channels],
             "sync_word": self.sync_word,
             "preamble": self.preamble,
-            "centre_freq": centre,
+            "center_freq": centre,
         }
 
 

@@ -12,7 +12,7 @@ from ._text import with_prefix
 
 _ALL_SFS = (7, 8, 9, 10, 11, 12)
 _WHOLE = ("sf", "sync_word", "preamble", "chirps", "payload_length", "threads")
-_REAL = ("bandwidth", "sample_rate", "offset", "amplitude", "max_cfo", "centre_freq")
+_REAL = ("bandwidth", "sample_rate", "offset", "amplitude", "max_cfo", "center_freq")
 _FLAGS = ("invert_iq", "implicit_header", "crc", "invert_chirps", "damaged", "thorough", "excise")
 _OPTIONAL = (
     "sync_word",
@@ -21,7 +21,7 @@ _OPTIONAL = (
     "code_rate",
     "sync_symbols",
     "max_cfo",
-    "centre_freq",
+    "center_freq",
 )
 _ENUMS = {
     "phy": native.Phy.__members__,
@@ -162,7 +162,7 @@ class RxSettings(_LinkSettings):
     thorough: bool = False
     threads: int = 1
     max_cfo: float | None = None
-    centre_freq: float | None = None
+    center_freq: float | None = None
     excise: bool = True
 
     def __post_init__(self) -> None:

@@ -78,7 +78,7 @@ def test_freq_is_not_silently_ignored():
 
 def channels_of(name):
     plan = fscss.plan(name)
-    return [(plan.centre_freq + each.offset, each.bandwidth, each.sf) for each in plan.channels]
+    return [(plan.center_freq + each.offset, each.bandwidth, each.sf) for each in plan.channels]
 
 
 @pytest.mark.parametrize(

@@ -72,7 +72,7 @@ def test_every_block_is_documented_and_made_with_each_choice(kind, grc):
             texts = {parameter["id"]: option}
             if parameter["id"] == "plan" and option:
                 band = fscss.plan(option)
-                texts.update(centre_freq=str(band.centre_freq), sample_rate=str(band.sample_rate))
+                texts.update(center_freq=str(band.center_freq), sample_rate=str(band.sample_rate))
             assert made(grc, kind, **texts).name()
 
 
@@ -92,7 +92,7 @@ def test_every_parameter_follows_a_variable_of_its_own_name(kind, grc):
     new |= {"preamble": 12, "invert_chirps": True, "invert_iq": True, "preset": "fast"}
     new |= {"amplitude": 0.5, "envelope": "flat", "detector": "greedy", "phy": ("im", "lora")}
     new |= {"damaged": True, "thorough": True, "excise": False, "threads": 2, "max_cfo": 4e4}
-    new |= {"centre_freq": 868e6, "channels": (fscss.Channel(2e5),)}
+    new |= {"center_freq": 868e6, "channels": (fscss.Channel(2e5),)}
     if "lora" in kind:
         new |= {"code_rate": "4/8", "implicit_header": True, "crc": False, "ldro": "on"}
         new |= {"sync_symbols": (8, 16), "payload_length": 9}
@@ -114,7 +114,7 @@ def test_every_parameter_follows_a_variable_of_its_own_name(kind, grc):
 
 
 def test_a_band_plan_follows_the_tuning(grc):
-    texts = {"plan": "eu868", "centre_freq": "centre", "sample_rate": "4e6"}
+    texts = {"plan": "eu868", "center_freq": "centre", "sample_rate": "4e6"}
     top = generated(grc, "fscss_lora_rx", {"centre": 868e6}, **texts)
     top.set_centre(867.5e6)
     assert 868.1e6 - 867.5e6 in [channel.offset for channel in top.block.settings.all_channels]

@@ -41,7 +41,7 @@ def heard(frames):
 def test_each_channel_is_heard_as_a_single_receiver_hears_it(rate, offsets):
     sends = [(bytes([i] * 9), 777 * i, 0, {"offset": at}) for i, at in enumerate(offsets)]
     samples = air(rate, *sends, noise_db=-10)
-    frames = fscss.receive(samples, sample_rate=rate, offset=offsets, centre_freq=868e6)
+    frames = fscss.receive(samples, sample_rate=rate, offset=offsets, center_freq=868e6)
     assert heard(frames) == [(link["offset"], payload) for payload, _, _, link in sends]
     for frame in frames:
         singly = fscss.receive(samples, sample_rate=rate, offset=frame.offset_hz)
@@ -185,7 +185,7 @@ def test_a_datasheets_name_hears_the_chips_and_old_recordings(name, exact):
 def test_inverted_chirps_stay_on_their_channel(invert_iq, offset):
     link = {"invert_chirps": True, "invert_iq": invert_iq}
     samples = air(500e3, (b"down", 0, 0, {"offset": 102e3, **link}))
-    (frame,) = fscss.receive(samples, offset=offset, centre_freq=868e6, **link)
+    (frame,) = fscss.receive(samples, offset=offset, center_freq=868e6, **link)
     assert frame.freq_hz - 868e6 == frame.offset_hz == (-1e5 if invert_iq else 1e5)
     assert frame.cfo_hz == pytest.approx(2e3, abs=5)
     assert not fscss.receive(samples, offset=1e5, invert_iq=invert_iq)

@@ -156,7 +156,7 @@ def test_changes_lose_and_repeat_no_frame(places):
     sent = random_payloads(4, 20)
     samples = with_noise(np.pad(bursts(sent, 1000), (1000, 0)), 5)
     listener = fscss.rx()
-    changes = {at: partial(listener.set_centre_freq, float(at)) for at in places}
+    changes = {at: partial(listener.set_center_freq, float(at)) for at in places}
     frames = frames_from(interrupted_source(samples, listener, changes), listener)
     assert [frame.payload for frame in frames] == sent and listener.stats.frames == 4
     starts = [frame.sample for frame in fscss.receive(samples)]
@@ -237,7 +237,7 @@ def test_a_radios_tags_give_time_and_frequency_across_an_overflow():
     times = [None, 1000.51, 1007.26, 1007.26 + len(one) / 500e3]
     assert [frame.time for frame in frames] == pytest.approx(times, abs=2e-6)
 
-    told = frames_from(source(np.tile(one, 4), tags), fscss.rx(offset=1e5, centre_freq=7e6))
+    told = frames_from(source(np.tile(one, 4), tags), fscss.rx(offset=1e5, center_freq=7e6))
     assert {frame.freq_hz for frame in told} == {7.1e6}
 
 

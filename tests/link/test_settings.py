@@ -57,7 +57,7 @@ def test_text_is_no_flag(kind):
         ({"threads": 0}, "threads must be from 1"),
         ({"max_cfo": -1}, "carrier offset must be from 0"),
         ({"max_cfo": np.nan}, "carrier offset must be from 0"),
-        ({"centre_freq": np.inf}, "finite"),
+        ({"center_freq": np.inf}, "finite"),
     ],
 )
 def test_a_bad_setting_is_named(keywords, words):

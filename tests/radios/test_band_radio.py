@@ -15,7 +15,7 @@ RX = "rx --from hackrf --plan eu868 --rate 4M --json".split()
 def test_a_plan_is_covered_and_far_carriers_are_heard(fscss):
     fscss(*RX, "--duration", 0.01)
     centre, plan = float(dict(log())["freq"]), library.plan("eu868")
-    offsets = [plan.centre_freq + each.offset - centre for each in plan.channels]
+    offsets = [plan.center_freq + each.offset - centre for each in plan.channels]
     assert min(map(abs, offsets)) > 62.5e3 and max(map(abs, offsets)) < 1.6e6
 
     link = {"phy": "lora", "sync_word": 0x34, "sample_rate": 4e6, "amplitude": 0.5}

@@ -190,8 +190,8 @@ void Merger::label(Copy& copy) const
             nearest = &channel;
     frame.cfo_hz += lane.offset - nearest->offset;
     frame.offset_hz = settings_.invert_iq ? 0 - nearest->offset : nearest->offset;
-    if (settings_.centre_freq)
-        frame.freq_hz = *settings_.centre_freq + frame.offset_hz;
+    if (settings_.center_freq)
+        frame.freq_hz = *settings_.center_freq + frame.offset_hz;
 
     // A name and the exact figure can be so near that either lane hears both.
     const double named = nearest->bandwidth, exact = exact_lora_bandwidth(named);

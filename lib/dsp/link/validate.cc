@@ -105,7 +105,7 @@ void validate(const RxSettings& settings)
     require(searches <= 2 * max_channels, "these channels and this carrier offset take ", searches,
             " searches, and a receiver runs at most ", 2 * max_channels);
     require_range("threads", settings.threads, 1, max_threads);
-    require(std::isfinite(settings.centre_freq.value_or(0)),
+    require(std::isfinite(settings.center_freq.value_or(0)),
             "the centre frequency must be a finite number");
     rule_named(settings.detector);
     require(settings.implicit_header == settings.payload_length.has_value(),

@@ -85,7 +85,7 @@ void bind_settings(py::module& module)
         .def_readwrite("thorough", &RxSettings::thorough)
         .def_readwrite("threads", &RxSettings::threads)
         .def_readwrite("max_cfo", &RxSettings::max_cfo)
-        .def_readwrite("centre_freq", &RxSettings::centre_freq)
+        .def_readwrite("center_freq", &RxSettings::center_freq)
         .def_readwrite("excise", &RxSettings::excise)
         .def("validate", py::overload_cast<const RxSettings&>(&validate));
     module.def("exact_lora_bandwidth", &exact_lora_bandwidth);

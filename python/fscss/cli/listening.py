@@ -115,7 +115,7 @@ class Listener(ExitStack):
         return ()
 
     @property
-    def centre_freq(self) -> float | None:
+    def center_freq(self) -> float | None:
         """Hz at the centre of the latest samples, if known."""
         return self._tuning.centre(self.source.center_freq)
 
@@ -132,7 +132,7 @@ class Listener(ExitStack):
                 outcome = ", where it holds none of the channels"
             else:
                 outcome = "" if self._tuning.freqs else "; --freq would stay on one channel"
-            when, centre = duration(self._samples / self._rate), with_prefix(self.centre_freq or 0)
+            when, centre = duration(self._samples / self._rate), with_prefix(self.center_freq or 0)
             note(f"at {when} the recording is retuned to {centre}{outcome}")
 
     def _counted(self, frames: list[Frame]) -> Iterator[Frame]:
@@ -157,7 +157,7 @@ class Listener(ExitStack):
         time = self.source.time_mark
         if record:
             if retuned or time is not None:
-                record.mark(self.centre_freq, time)
+                record.mark(self.center_freq, time)
             record.write(samples)
         self._samples += len(samples)
         if self._receiver:

@@ -24,7 +24,7 @@ def _listed(args: argparse.Namespace) -> Iterable[tuple[float | None, float, Any
     """Each channel's frequency if it has one, bandwidth and SFs. Options win over the plan."""
     plan, freqs = getattr(args, "plan", None), several(args.freq)
     for channel in plan.channels if plan else [Channel(sf=RxSettings.sf)]:
-        for freq in freqs or [plan.centre_freq + channel.offset if plan else None]:
+        for freq in freqs or [plan.center_freq + channel.offset if plan else None]:
             for bandwidth in several(args.bandwidth) or [channel.bandwidth or RxSettings.bandwidth]:
                 yield freq, bandwidth, channel.sf if args.sf is None else args.sf
 
@@ -72,7 +72,7 @@ class Tuning:
             sf=first.sf or RxSettings.sf,
             channels=channels if len(channels) > 1 else (),
             sample_rate=rate,
-            centre_freq=centre,
+            center_freq=centre,
         )
 
     def centre(self, source_centre: float | None) -> float | None:

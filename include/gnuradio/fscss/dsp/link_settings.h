@@ -76,7 +76,7 @@ struct RxSettings : LinkSettings {
     bool thorough = false; ///< lift the budget of work that keeps the receiver up with a radio
     int threads = 1;       ///< that share the channels; the frames do not depend on it
     std::optional<double> max_cfo; ///< Hz of carrier offset to search; unset: 24% of the bandwidth
-    std::optional<double> centre_freq; ///< Hz at the centre of the samples, for Frame::freq_hz
+    std::optional<double> center_freq; ///< Hz at the centre of the samples, for Frame::freq_hz
     bool excise = true;                ///< blank pulses, and cut tones and other narrow signals out
 };
 

@@ -76,7 +76,7 @@ def _recorder(path: str, listener: Listener) -> Recorder:
     return Recorder(
         path,
         settings.sample_rate,
-        center_freq=listener.centre_freq,
+        center_freq=listener.center_freq,
         offset=mirrored(settings.offset, settings.invert_iq) if is_one_place else None,
         max_cfo=settings.max_cfo,
         say=note,
@@ -107,7 +107,7 @@ def run(args: argparse.Namespace) -> int:
                         annotated.annotate(annotation(frame))
                 if pcap:
                     pcap.write(frame, freq=0, time=frame.start / settings.sample_rate)
-                several = is_band or listener.centre_freq != settings.centre_freq
+                several = is_band or listener.center_freq != settings.center_freq
                 line = (
                     _json_line(frame)
                     if args.json

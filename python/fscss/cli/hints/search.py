@@ -51,7 +51,7 @@ class _Search:
 
     def _at(self, offsets: Iterable[float], is_inverted: bool) -> Options:
         """The options for channels that lie truly at these offsets."""
-        args, centre = self._args, self._told.centre_freq
+        args, centre = self._args, self._told.center_freq
         inversion = {"invert_iq": None, "invert_chirps": is_inverted or None}
         if centre and args.offset is None and (self._trials.centre or getattr(args, "centre", 0)):
             return {"freq": tuple(centre + offset for offset in offsets), **inversion}
