@@ -95,6 +95,23 @@ def test_frames_depend_on_neither_chunks_nor_threads(mixed, cuts, threads):
     assert receiver.stats.frames == 2 * len(expected)
 
 
+@pytest.mark.parametrize(
+    ("rate", "offsets"),
+    [(1e6, [-2e5, 0, 2e5]), (8e6, [2e6, 2.2e6]), (250_100, [-62.5e3, 62.5e3])],
+    ids=["channeliser", "narrowed", "tuners"],
+)
+def test_threads_agree_on_a_stream_that_outlasts_their_slices(rate, offsets):
+    firsts = range(0, 2_400_000, 100_003)
+    sends = [(b"%d" % i, at, 0, {"offset": offsets[i % 2]}) for i, at in enumerate(firsts)]
+    samples = air(rate, *sends[:: 1 + 2 * (rate > 1e6)], noise_db=-5)
+    expected = fscss.receive(samples, sample_rate=rate, offset=offsets)
+    assert len(expected) == (8 if rate > 1e6 else 24)
+    receiver = fscss.Receiver(sample_rate=rate, offset=offsets, threads=3)
+    for cuts in ([], [7, 300_001, 300_002]):
+        frames = [frame for piece in np.split(samples, cuts) for frame in receiver.feed(piece)]
+        assert frames + receiver.flush() == expected
+
+
 @pytest.mark.parametrize("phy", ["im", "lora"])
 @pytest.mark.parametrize(
     ("spacing", "noise_db"), [(50e3, -40), (125e3, -40), (125e3, None), (200e3, None)]
@@ -106,7 +123,7 @@ def test_a_strong_frame_comes_once_on_its_own_channel(phy, spacing, noise_db):
     frames = receiver.feed(air(2e6, *sends, noise_db=noise_db)) + receiver.flush()
     assert heard(frames) == [(spacing, send[0]) for send in sends]
     assert [frame.cfo_hz for frame in frames] == pytest.approx([3e3] * 3, abs=5)
-    assert receiver.stats.frames == 3
+    assert (receiver.stats.frames, receiver.stats.bad_payloads) == (3, 0)
 
 
 def test_a_ghost_is_not_given_as_a_damaged_frame():
@@ -123,6 +140,17 @@ def test_the_skirt_of_a_frame_elsewhere_is_no_frame():
     samples = np.concatenate([sender.burst(b"x")] * 2)
     for offset in (300e3, 375e3):
         assert not fscss.receive(samples, sample_rate=2.048e6, offset=offset)
+
+
+@pytest.mark.parametrize("level_db", [10, 40])
+def test_a_frame_beside_the_channel_gives_no_payload(level_db):
+    """Part of each sweep reaches in. Read so, a wrong payload can even pass LoRa's CRC."""
+    link = {"phy": "lora", "crc": False}
+    offsets = np.outer(np.linspace(0.3, 0.9, 25), [125e3, -125e3]).ravel()
+    sends = [
+        (b"%d" % i, 20_011 * i, level_db, {"offset": at, **link}) for i, at in enumerate(offsets)
+    ]
+    assert not fscss.receive(air(500e3, *sends, noise_db=0), phy="lora")
 
 
 def test_a_frame_far_below_a_neighbour_is_no_ghost():

@@ -63,3 +63,11 @@ def test_a_stronger_frame_captures_the_receiver():
 @pytest.mark.parametrize("link", [{}, {"sf": 5}, {"phy": "lora", "sync_word": "any"}])
 def test_no_frame_from_noise_or_tones(link, tones):
     assert QuietPoint(fscss.RxSettings(**link), tones).count(30, seed=0) == [[0]]
+
+
+def test_with_both_phys_a_failure_counts_for_the_one_whose_header_held():
+    samples = with_noise(bursts([bytes(range(20))], phy="lora", ldro="on"), 15)
+    receiver = fscss.Receiver(phy="im,lora", sync_word="any")
+    assert not receiver.feed(samples) + receiver.flush()
+    stats = receiver.stats
+    assert (stats.preambles, stats.bad_headers, stats.bad_payloads) == (1, 0, 1)

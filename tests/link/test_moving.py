@@ -92,6 +92,25 @@ def test_an_echo_costs_little(link, white):
     assert measured(white + 2.5, 80, link=LINKS[link] | QUICK, **ECHO).per <= 0.1
 
 
+def test_the_notches_of_many_paths_lose_no_frame():
+    rng, receiver = np.random.default_rng(0), fscss.Receiver()
+    spectrum = np.fft.fft(np.pad(bursts([b"notched"]), 1000))
+    cycles = 4 * np.fft.fftfreq(len(spectrum))  # a chip
+    for _ in range(150):
+        paths = np.exp(-2j * np.pi * np.outer(cycles, rng.uniform(0, 3, 6))) @ noise(6, 1, rng)
+        samples = np.fft.ifft(spectrum * paths)
+        samples += noise(len(samples), np.mean(abs(samples) ** 2) / 25, rng)
+        assert len(receiver.feed(samples) + receiver.flush()) == 1
+
+
+@pytest.mark.parametrize("link", LINKS)
+def test_the_snr_is_that_of_all_paths(link):
+    channel, rng = sim.LinkChannel.named("echo", 5), np.random.default_rng(0)
+    burst, phy = bursts([bytes(32)], **LINKS[link]), LINKS[link].get("phy", "im")
+    frames = [fscss.receive(channel.apply(burst, rng).samples, phy=phy)[0] for _ in range(20)]
+    assert np.mean([frame.snr_db for frame in frames]) == pytest.approx(5, abs=1)
+
+
 def test_a_second_path_helps():
     one, two = (measured(0, 120, link=QUICK, **sim.CHANNELS[name]) for name in ("fading", "hills"))
     assert two.lost < one.lost / 2

@@ -44,9 +44,10 @@ struct Preamble {
     Placement end; ///< of the first symbol after it
     int up_chirps;
     SyncShifts sync;
-    double evidence = 0; ///< nats
-    Level level{};       ///< of the main path
-    TapSet taps{};       ///< that are worth cancelling
+    double evidence = 0;    ///< nats
+    Level level{};          ///< of the main path
+    double echo_signal = 0; ///< of all other paths, if one of them matters
+    TapSet taps{};          ///< that are worth cancelling
 
     int size() const { return 1 << sf; }
     double symbols() const { return up_chirps + sync_and_down_chirps; }

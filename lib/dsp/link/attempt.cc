@@ -171,6 +171,7 @@ void Attempt::take_second_look(bool crowded)
         has_payload_ = true;
         measured_ = preamble_;
         measured_.level = look.level();
+        measured_.echo_signal = 0; // that level is of all paths
         measured_.taps = look.taps();
         measured_.end = first_symbol_ = look.course();
         last_end_ = first_symbol_.after(script.symbols(), sampler_.size());
@@ -239,8 +240,9 @@ Frame Attempt::frame() const
     frame.phy = phy();
     frame.sf = preamble_.sf;
     frame.chips = chips_;
-    frame.snr_db = 10 * std::log10(measured_.level.signal / measured_.level.noise / size);
-    frame.rssi_dbfs = 10 * std::log10(measured_.level.signal / (size * size));
+    const double signal = measured_.level.signal + measured_.echo_signal;
+    frame.snr_db = 10 * std::log10(signal / measured_.level.noise / size);
+    frame.rssi_dbfs = 10 * std::log10(signal / (size * size));
     frame.cfo_hz = first_symbol_.frequency / (2 * pi) * settings_.bandwidth;
     frame.clock_ppm = -last_end_.stretch * 1e6;
     frame.start = (first_symbol_.start - preamble_.symbols() * size * (1 + last_end_.stretch)) *

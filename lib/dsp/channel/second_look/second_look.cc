@@ -7,6 +7,8 @@
 
 #include "dsp/channel/second_look/second_look.h"
 
+#include "dsp/channel/second_look/partial_sweep.h"
+
 #include <algorithm>
 
 namespace gr::fscss::dsp
@@ -44,13 +46,18 @@ SecondLook::SecondLook(SymbolSampler& sampler, const Preamble& preamble, double 
 Preamble SecondLook::judged()
 {
     Course course(preamble_.end, sampler_.size(), symbol_time_, false);
-    begin(course);
+    std::vector<Response> up_chirps = begin(course);
+    up_chirps.resize(up_chirps.size() - int(sync_and_down_chirps));
     Preamble judged = preamble_;
     judged.evidence = scores_[0];
     for (int pace = 1; pace < pace_count; ++pace)
         judged.evidence = std::max(judged.evidence, scores_[pace] - pace * pace_cost);
     judged.level = {profile_.power(TapProfile::main_tap), level().noise};
+    judged.echo_signal =
+        profile_.single() ? 0 : std::max(0.0, profile_.total() - judged.level.signal);
     judged.taps = taps();
+    if (is_partial_sweep(up_chirps, judged.level.noise))
+        judged.evidence = 0;
     return judged;
 }
 
@@ -116,7 +123,7 @@ Response SecondLook::learn(Row& row, const Symbol& sent, bool sure)
     return response;
 }
 
-void SecondLook::begin(Course& course)
+std::vector<Response> SecondLook::begin(Course& course)
 {
     rows_.clear();
     noise_ = {};
@@ -150,6 +157,7 @@ void SecondLook::begin(Course& course)
     pace_ = forward_pace();
     for (int i = 0; i < preamble_rows_; ++i)
         steer(course, rows_[i], responses[i]);
+    return responses;
 }
 
 void SecondLook::step_forward(Course& course, const Script& script, int symbol)

@@ -17,7 +17,8 @@ public:
     /// `symbol_time` is in seconds.
     SecondLook(SymbolSampler& sampler, const Preamble& preamble, double symbol_time);
 
-    /// The preamble, with its evidence, level and taps. For a look that has read nothing.
+    /// The preamble, with its evidence, level and taps. For a look that has read nothing. The ghost
+    /// of a frame beside the channel has no evidence.
     Preamble judged();
 
     /// Weigh the script's symbols. A further call starts from what this one learnt.
@@ -38,7 +39,7 @@ private:
 
     Row& hear(Course& course, double time, Slope slope, bool turned, int chirps, bool grouped);
     Response learn(Row& row, const Symbol& sent, bool sure);
-    void begin(Course& course);
+    std::vector<Response> begin(Course& course); ///< returns those of the preamble
     void step_forward(Course& course, const Script& script, int symbol);
     void follow_gains(const Row& row);
     int forward_pace() const;

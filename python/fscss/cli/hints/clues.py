@@ -7,7 +7,7 @@ from ... import ReceiverStats
 from ..._checks import Samples
 from ..._text import counted
 
-_STRIDE = 16  # samples; a rough level will do
+_LOOKED_AT = 4096  # samples of an array; a rough level will do
 _STANDS_OUT = 1.5  # times the mean power
 
 
@@ -22,7 +22,7 @@ class Clues:
         """``samples`` have been fed, up to the sample ``end``."""
         if self._first_preamble is None and stats.preambles + stats.foreign_preambles:
             self._first_preamble = end
-        if len(some := samples[::_STRIDE]):
+        if len(some := samples[:: max(1, len(samples) // _LOOKED_AT)]):
             with np.errstate(all="ignore"):
                 power = float(np.vdot(some, some).real) / len(some)
             if np.isfinite(power):

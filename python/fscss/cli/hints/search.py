@@ -211,8 +211,5 @@ def working_options(args: argparse.Namespace, around: int | None) -> list[str]:
     """Hints that name them, or none. ``around`` is a sample near which a frame may lie."""
     trials = Trials(args, around)
     told = trials.settings({})
-    return (
-        _Search(trials, told).run()
-        if told and trials.samples.view(np.uint32).max(initial=0)
-        else []
-    )
+    is_silent = trials.samples.view(np.uint32).max(initial=0) == 0
+    return _Search(trials, told).run() if told and not is_silent else []
