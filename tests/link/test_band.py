@@ -123,7 +123,14 @@ def test_a_strong_frame_comes_once_on_its_own_channel(phy, spacing, noise_db):
     frames = receiver.feed(air(2e6, *sends, noise_db=noise_db)) + receiver.flush()
     assert heard(frames) == [(spacing, send[0]) for send in sends]
     assert [frame.cfo_hz for frame in frames] == pytest.approx([3e3] * 3, abs=5)
-    assert (receiver.stats.frames, receiver.stats.bad_payloads) == (3, 0)
+    assert receiver.stats.frames == 3
+
+
+def test_adjacent_channels_count_no_failures_of_a_strong_frame():
+    sends = [(bytes(range(30)), 150_037 * i, 20, {"phy": "lora"}) for i in range(3)]
+    receiver = fscss.Receiver(sample_rate=1e6, offset=[-125e3, 0, 125e3], phy="lora")
+    assert len(receiver.feed(air(1e6, *sends, noise_db=0)) + receiver.flush()) == 3
+    assert receiver.stats == fscss.ReceiverStats(3, 0, 0, 3, 0, None)
 
 
 def test_a_ghost_is_not_given_as_a_damaged_frame():

@@ -67,7 +67,7 @@ def test_no_frame_from_noise_or_tones(link, tones):
 
 def test_with_both_phys_a_failure_counts_for_the_one_whose_header_held():
     samples = with_noise(bursts([bytes(range(20))], phy="lora", ldro="on"), 15)
-    receiver = fscss.Receiver(phy="im,lora", sync_word="any")
+    receiver = fscss.Receiver(phy="im,lora", sync_word=0x12)
     assert not receiver.feed(samples) + receiver.flush()
     stats = receiver.stats
     assert (stats.preambles, stats.bad_headers, stats.bad_payloads) == (1, 0, 1)

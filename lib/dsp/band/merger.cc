@@ -175,7 +175,12 @@ bool Merger::outdoes(const Copy& other, const Copy& copy, bool delivered) const
         return lead > ghost_depth(distance) && (ours.damaged || resembles(theirs, ours));
     if (delivered || is_sound(theirs) != is_sound(ours))
         return true;
-    return distance < same_carrier ? theirs.snr_db > ours.snr_db : lead > 0;
+    if (distance >= same_carrier)
+        return lead > 0;
+    // Of a named and an exact bandwidth, the one that the sender's clock lies nearer to.
+    return theirs.bandwidth != ours.bandwidth
+               ? std::abs(theirs.clock_ppm) < std::abs(ours.clock_ppm)
+               : theirs.snr_db > ours.snr_db;
 }
 
 void Merger::label(Copy& copy) const
