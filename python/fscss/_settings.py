@@ -10,6 +10,10 @@ from . import fscss_python as native
 from ._checks import flag, real_number, whole_number
 from ._text import with_prefix
 
+# Carrier offsets, in bandwidths: what every receiver corrects, and the most that max_cfo may be.
+USUAL_CFO: float = native.usual_cfo
+WIDEST_CFO: float = native.widest_cfo
+
 _ALL_SFS = (7, 8, 9, 10, 11, 12)
 _WHOLE = ("sf", "sync_word", "preamble", "chirps", "payload_length", "threads")
 _REAL = ("bandwidth", "sample_rate", "offset", "amplitude", "max_cfo", "center_freq")

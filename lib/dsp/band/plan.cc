@@ -14,8 +14,6 @@ namespace gr::fscss::dsp
 namespace
 {
 
-constexpr double plain_cfo = 0.24; ///< bandwidths on each side that one lane can hear
-
 /// What each covers where there are several. The search loses sensitivity towards its limit, so
 /// more would save lanes and cost that.
 constexpr double shared_cfo = 1.0 / 6;
@@ -41,7 +39,7 @@ std::vector<Channel> merged(const std::vector<Channel>& listed)
 /// Hz from a channel's centre to those of its lanes.
 std::vector<double> shifts_for(double max_cfo, double bandwidth)
 {
-    if (max_cfo <= plain_cfo * bandwidth)
+    if (max_cfo <= usual_cfo * bandwidth)
         return {0};
     std::vector<double> shifts(std::ceil(max_cfo / (shared_cfo * bandwidth) - 1e-9));
     for (std::size_t i = 0; i < shifts.size(); ++i)

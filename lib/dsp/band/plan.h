@@ -10,6 +10,10 @@ namespace gr::fscss::dsp
 
 inline constexpr std::size_t max_channels = 4096;
 
+// Carrier offsets, in bandwidths to each side.
+inline constexpr double usual_cfo = 0.24; ///< that one lane can hear
+inline constexpr double widest_cfo = 20;  ///< 40 ppm of 2.4 GHz at the narrowest LoRa, and more
+
 /// `channels`, or else the one that the plain fields describe.
 std::vector<Channel> channels_of(const RxSettings& settings);
 

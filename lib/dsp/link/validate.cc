@@ -15,7 +15,7 @@ namespace
 {
 
 constexpr double max_samples_per_chip = 1e4;
-constexpr double max_cfo_bandwidths = 20; ///< 40 ppm of 2.4 GHz at the narrowest LoRa, and more
+
 constexpr int max_threads = 256;
 
 std::string with_phy(const LinkSettings& settings)
@@ -99,7 +99,7 @@ void validate(const RxSettings& settings)
             validate_sf(link, sf);
         if (settings.max_cfo)
             require_range("the largest carrier offset", *settings.max_cfo, 0,
-                          max_cfo_bandwidths * channel.bandwidth, " Hz at this bandwidth");
+                          widest_cfo * channel.bandwidth, " Hz at this bandwidth");
     }
     const std::size_t searches = plan_of(settings).lanes.size();
     require(searches <= 2 * max_channels, "these channels and this carrier offset take ", searches,

@@ -90,6 +90,8 @@ void bind_settings(py::module& module)
         .def("validate", py::overload_cast<const RxSettings&>(&validate));
     module.def("exact_lora_bandwidth", &exact_lora_bandwidth);
     module.attr("max_channels") = max_channels;
+    module.attr("usual_cfo") = usual_cfo;
+    module.attr("widest_cfo") = widest_cfo;
     module.attr("max_payload") = py::dict("im"_a = max_im_payload, "lora"_a = max_lora_payload);
 }
 

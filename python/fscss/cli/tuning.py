@@ -7,16 +7,14 @@ from dataclasses import replace
 from typing import Any
 
 from .. import Channel, RxSettings
+from .._settings import USUAL_CFO, WIDEST_CFO
 from .._text import counted, with_prefix
 from ..io import RecordingReader, center_freqs, stored_max_cfo
 from ..io.radio import RadioOptions
-from .options.device import mirrored, radio_options
+from .options.device import CRYSTALS_APART, mirrored, radio_options
 from .options.link import rx_keywords
 from .options.units import MOST_CHANNELS, several
 
-_CRYSTAL_ERROR = 40e-6  # two crystals of 20 ppm
-_USUAL_REACH = 0.24  # of the bandwidth: the carrier offset that every receiver corrects
-_WIDEST_REACH = 20  # bandwidths
 _TUNING_STEP = 1.0  # Hz by which a radio's rounding may put a channel beyond the band
 
 
@@ -95,8 +93,8 @@ class Tuning:
 
     def _widen_search(self, max_cfo: float) -> None:
         narrowest = min(bandwidth for _, bandwidth, _ in self._channels)
-        if max_cfo > _USUAL_REACH * narrowest:
-            self._keywords.setdefault("max_cfo", min(max_cfo, _WIDEST_REACH * narrowest))
+        if max_cfo > USUAL_CFO * narrowest:
+            self._keywords.setdefault("max_cfo", min(max_cfo, WIDEST_CFO * narrowest))
 
     def radio_options(self) -> RadioOptions:
         """From here on, the channels are those of a radio opened with these options."""
@@ -112,7 +110,7 @@ class Tuning:
             raise ValueError("with a radio, a list in --offset needs --centre")
         freq, bandwidth, _ = self._channels[0]
         spans = list(dict.fromkeys((f, bw) for f, bw, _ in self._channels if f is not None))
-        self._widen_search(round(_CRYSTAL_ERROR * max(spans, default=(0,))[0]))
+        self._widen_search(round(CRYSTALS_APART * max(spans, default=(0,))[0]))
         first = {"freq": freq, "bandwidth": bandwidth, "offset": offset}
         return replace(
             radio_options(argparse.Namespace(**{**vars(self._args), **first})),

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from gnuradio import gr
 
 from ... import Frame, Transmitter, TxSettings, rx, tx
+from ..._settings import USUAL_CFO
 from ..._text import counted, duration, with_prefix
 from ...io import PIPE, FileAssembler, read_file, refuse_overwriting
 from ...sim import LinkChannel, burst_channel
@@ -20,7 +21,6 @@ from ..options.link import add_link_options, tx_keywords
 from ..options.units import number
 from .send import add_file_options, repeated_payloads
 
-_OFFSET_RANGE = 0.24  # of the bandwidth
 _LONGEST_BURST = 1 << 26  # samples; the channel holds a few copies of one
 
 
@@ -105,7 +105,7 @@ def run(args: argparse.Namespace) -> int:
     if shape.samples > _LONGEST_BURST:
         raise ValueError("such frames are too long to simulate: lower --rate or --frame-size")
 
-    if channel.ppm * 1e-6 * channel.carrier > _OFFSET_RANGE * settings.bandwidth:
+    if channel.ppm * 1e-6 * channel.carrier > USUAL_CFO * settings.bandwidth:
         warn("the carrier may be off by more than the receiver corrects: lower --ppm or --freq")
 
     tally = _Tally(data)

@@ -14,6 +14,7 @@ PLACES = (
     "a recording (.cf32 .cs16 .cs8 .cu8 .wav .sigmf-meta .sigmf), - for a pipe, "
     "hackrf[:args], usrp[:args] or soapy:args"
 )
+CRYSTALS_APART = 40e-6  # of the frequency: two of 20 ppm
 _RADIO_ONLY = ("gain", "antenna", "ppm")
 
 

@@ -20,6 +20,7 @@ from dataclasses import replace
 
 from ... import TxSettings
 from ..._checks import Samples
+from ..._settings import WIDEST_CFO
 from ..._text import counted, with_prefix
 from ...io import PIPE, RecordingReader, open_recording, recording_files, refuse_overwriting
 from ...io.kiss import KissServer
@@ -35,8 +36,6 @@ from .voice import Voice
 
 _POLL_TIME = 0.1  # s
 _PATIENCE = 1.0  # s at the end, for a thread that may be stuck on a pipe
-_CRYSTALS_APART = 40e-6
-_WIDEST_SEARCH = 20  # bandwidths
 
 
 def _is_pipe(path: str) -> bool:
@@ -109,7 +108,8 @@ class Station(contextlib.ExitStack):
         if self._hearing.max_cfo is not None or not is_radio(self._hearing.source):
             return self._hearing.max_cfo
         return min(
-            _CRYSTALS_APART * (self._hearing.freq or 0), _WIDEST_SEARCH * self._link.bandwidth
+            device_options.CRYSTALS_APART * (self._hearing.freq or 0),
+            WIDEST_CFO * self._link.bandwidth,
         )
 
     def _radio_options(self, args: argparse.Namespace) -> RadioOptions:

@@ -7,13 +7,13 @@ An offset is from the centre of the samples to the first channel.
 import itertools
 import math
 
+from ..._settings import USUAL_CFO
 from ..._text import with_prefix
 from ._device import Device, lowest_supported
 from ._options import RadioOptions
 
 FLAT_BAND = 0.4  # of the rate, each side of the centre: a radio's filters droop beyond it
 _SKIRT = 0.1  # of the bandwidth, on each side of a channel
-_USUAL_CFO = 0.24  # of the bandwidth: any receiver's search, which the margins here allow for
 _SPIKE_CLEARANCE = 250e3  # Hz, to a channel's centre: also clears the flicker noise
 _ROUNDING = 1.0  # Hz
 
@@ -28,7 +28,7 @@ class Channels:
         self._edges = sorted((at - freq - wide / 2, at - freq + wide / 2) for at, wide in channels)
         self._widest = max(wide for _, wide in channels)
         self._low, self._high = self._edges[0][0], max(high for _, high in self._edges)
-        far_carrier = max(0.0, options.max_cfo - _USUAL_CFO * self._widest)
+        far_carrier = max(0.0, options.max_cfo - USUAL_CFO * self._widest)
         self._margin = _SKIRT * self._widest + far_carrier
         clear = max(_SPIKE_CLEARANCE, self._widest) - self._widest / 2
         self._ample = max(clear, self._margin)  # from the spike to a channel's edge
