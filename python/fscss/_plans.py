@@ -10,7 +10,7 @@ from ._settings import Channel
 
 _Band = dict[tuple[float, float], set[int]]  # the SFs at each frequency and bandwidth, in Hz
 
-_FLAT_BAND = 0.4  # of the sample rate, each side of the centre: a radio's filters droop beyond it
+FLAT_BAND = 0.4  # of the sample rate, each side of the centre: a radio's filters droop beyond it
 _SPIKE_CLEARANCE = 60e3  # Hz from a channel's edge to the centre, where there is room
 _NAMES = "eu868, us915, us915-1 to us915-8, or meshtastic-REGION[-PRESET][-all]"
 
@@ -47,7 +47,7 @@ def _centred(name: str, band: _Band, sync_word: int, preamble: int) -> Plan:
     clear = [place for place in places if not any(low < place < high for low, high in spans)]
     reach, centre = min((max(place - edges[0], edges[-1] - place), place) for place in clear)
     channels = (Channel(f - centre, bw, sorted(sfs)) for (f, bw), sfs in sorted(band.items()))
-    rate = math.ceil(reach / _FLAT_BAND / 1e6) * 1e6
+    rate = math.ceil(reach / FLAT_BAND / 1e6) * 1e6
     return Plan(name, centre, rate, tuple(channels), sync_word, preamble)
 
 

@@ -10,6 +10,8 @@ from . import fscss_python as native
 from ._checks import flag, real_number, whole_number
 from ._text import with_prefix
 
+MOST_CHANNELS: int = native.max_channels
+
 # Carrier offsets, in bandwidths: what every receiver corrects, and the most that max_cfo may be.
 USUAL_CFO: float = native.usual_cfo
 WIDEST_CFO: float = native.widest_cfo
@@ -56,7 +58,7 @@ def _frozen(value: Any) -> Any:
     """Any sequence as a tuple. An endless one is cut where it is already too long."""
     if isinstance(value, str | bytes) or not isinstance(value, Iterable):
         return value
-    return tuple(islice(value, native.max_channels + 1))
+    return tuple(islice(value, MOST_CHANNELS + 1))
 
 
 def _several(name: str, value: Any) -> tuple[Any, ...]:
@@ -200,7 +202,7 @@ class RxSettings(_LinkSettings):
             for channel in listed
             for bandwidth in (bandwidths if channel.bandwidth is None else [channel.bandwidth])
         )
-        return tuple(islice(every, native.max_channels + 1))
+        return tuple(islice(every, MOST_CHANNELS + 1))
 
     def _native(self) -> Any:
         any_sync_word = isinstance(self.sync_word, str) and self.sync_word == "any"

@@ -20,8 +20,7 @@ from .console import note
 from .duty_cycle import DutyCycle
 from .options import device as device_options
 from .options.link import add_link_options, tx_keywords
-from .options.percentage import percentage
-from .options.units import number
+from .options.units import number, percentage
 
 _LEAST_GAP_CHIPS = 256  # lets a receiver behind a pipe finish the frame
 _SILENCE = np.zeros(1 << 16, np.complex64)

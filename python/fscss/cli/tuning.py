@@ -7,13 +7,13 @@ from dataclasses import replace
 from typing import Any
 
 from .. import Channel, RxSettings
-from .._settings import USUAL_CFO, WIDEST_CFO
+from .._settings import MOST_CHANNELS, USUAL_CFO, WIDEST_CFO
 from .._text import counted, with_prefix
 from ..io import RecordingReader, center_freqs, stored_max_cfo
 from ..io.radio import RadioOptions
 from .options.device import CRYSTALS_APART, mirrored, radio_options
 from .options.link import rx_keywords
-from .options.units import MOST_CHANNELS, several
+from .options.units import several
 
 _TUNING_STEP = 1.0  # Hz by which a radio's rounding may put a channel beyond the band
 

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from ... import Transmitter
 from ...io import DEFAULT_FRAME_SIZE, file_payloads, frame_count, read_file, repair_count
 from ..console import progress
-from ..options.percentage import percentage
-from ..options.units import positive_count, whole_number
+from ..options.units import percentage, positive_count, whole_number
 from ..sending import add_sending_options, checked_transmitter, send_payloads
 
 

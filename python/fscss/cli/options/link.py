@@ -195,7 +195,12 @@ def add_receiver_options(parser: argparse.ArgumentParser) -> None:
         default=None,
         help="leave pulses and narrow signals in the samples",
     )
-    add("--threads", type=whole_number, metavar="N", help="that share the channels (default 1)")
+    add(
+        "--threads",
+        type=whole_number,
+        metavar="N",
+        help="workers that share the channels (default 1)",
+    )
 
 
 def _given(

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Numbers with SI prefixes, read from the command line."""
+"""Numbers, shares and lists, read from the command line."""
 
 import argparse
 import itertools
@@ -8,9 +8,10 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+from ..._settings import MOST_CHANNELS
+
 _EXPONENTS = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9}
 _MOST_STEPS = 1000
-MOST_CHANNELS = 4096
 _HERTZ = re.compile(r"([-+]?[\d.]+(?:[eE][-+]?\d+)?) ?([kKMG]?)(?i:Hz|S/s|sps)?")
 
 
@@ -56,6 +57,14 @@ def positive_number(text: str) -> float:
     if (value := number(text)) <= 0:
         raise argparse.ArgumentTypeError(f"{text!r} is not above 0")
     return value
+
+
+def percentage(text: str) -> float:
+    """An argparse type: 25% is 0.25. The sign is needed, since 0.1 could mean either."""
+    match = re.fullmatch(r"(\d{1,9}(?:[.,]\d{0,9})?|\.\d{1,9})\s?%|0", text.strip())
+    if not match:
+        raise argparse.ArgumentTypeError(f"{text!r}: write a percentage, such as 25% or 0.1%")
+    return float((match[1] or "0").replace(",", ".")) / 100
 
 
 def _series(text: str, read: Callable[[str], float], usual_step: str | None) -> list[float]:

@@ -7,12 +7,12 @@ An offset is from the centre of the samples to the first channel.
 import itertools
 import math
 
+from ..._plans import FLAT_BAND
 from ..._settings import USUAL_CFO
 from ..._text import with_prefix
 from ._device import Device, lowest_supported
 from ._options import RadioOptions
 
-FLAT_BAND = 0.4  # of the rate, each side of the centre: a radio's filters droop beyond it
 _SKIRT = 0.1  # of the bandwidth, on each side of a channel
 _SPIKE_CLEARANCE = 250e3  # Hz, to a channel's centre: also clears the flicker noise
 _ROUNDING = 1.0  # Hz

@@ -3,10 +3,11 @@
 
 from dataclasses import dataclass
 
+from ..._plans import FLAT_BAND
 from ..._text import with_prefix
 from ._device import Device, Span, lowest_supported
 from ._options import RadioError, RadioOptions, parse_gain
-from ._placing import FLAT_BAND, Channels
+from ._placing import Channels
 
 _FILTER_MARGIN = 1.1  # a filter's corner is already 3 dB down
 
