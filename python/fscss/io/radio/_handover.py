@@ -5,6 +5,8 @@ import threading
 from collections import deque
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._checks import Samples
 
 
@@ -47,6 +49,19 @@ class Handover:
             self._length -= len(piece.samples)
             self._changed.notify_all()
             return piece
+
+    def take_joined(self, enough: int, timeout: float | None = None) -> Piece | None:
+        """A piece, and those that simply follow it until there are ``enough`` samples."""
+        if (first := self.take(self._capacity, timeout)) is None:
+            return None
+        arrays, count = [first.samples], len(first.samples)
+        with self._changed:
+            while count < enough and self._pieces and self._pieces[0].time_mark is None:
+                arrays.append(self._pieces.popleft().samples)
+                count += len(arrays[-1])
+                self._length -= len(arrays[-1])
+            self._changed.notify_all()
+        return first._replace(samples=np.concatenate(arrays)) if len(arrays) > 1 else first
 
     def close(self) -> None:
         with self._changed:

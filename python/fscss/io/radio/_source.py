@@ -19,6 +19,7 @@ from ._radio import PATIENCE, POLL_TIME, Radio
 from ._soapy_models import HackRf
 
 _QUEUED = 1 << 23  # samples by which the reader may fall behind before the driver feels it
+_CATCHING_UP = 1 << 19  # samples at a time once it is behind: a receiver is faster on long arrays
 _BUFFER_TIME = 0.1  # s, between the driver and Python
 _HACKRF_TRANSFERS = 8
 
@@ -95,7 +96,7 @@ class RadioSource(Radio):
         self._switch(wanted=True)
         silent = 0
         while silent < PATIENCE:
-            piece = self._handover.take(_QUEUED, POLL_TIME)
+            piece = self._handover.take_joined(_CATCHING_UP, POLL_TIME)
             silent = 0 if piece or self._paused else silent + 1
             self.time_mark = piece.time_mark if piece else None
             yield piece.samples if piece else np.empty(0, np.complex64)
