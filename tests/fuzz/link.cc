@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Seeded abuse of the kernels, to run under AddressSanitizer and UBSan: random and absurd samples,
-// and frames that are mutated, echo and collide. Usage: fuzz_link [ROUNDS [FIRST_SEED]]
+// and frames that are mutated, echo and collide, on one channel or two.
+// Usage: fuzz_link [ROUNDS [FIRST_SEED]]
 
 #include "dsp/link/resolved_settings.h"
 #include "dsp/waveform/waveform.h"
@@ -121,6 +122,12 @@ std::size_t abuse_receiver()
     rx.thorough = between(0, 3) == 0;
     if (tx.phy == Phy::lora && between(0, 1) == 0)
         rx.phys = {Phy::lora, Phy::im};
+    if (between(0, 2) == 0) {
+        const double room = (tx.sample_rate - tx.bandwidth) / 2;
+        rx.channels = {{tx.offset, tx.bandwidth, rx.sfs},
+                       {room * between(-9, 9) / 9, tx.bandwidth / between(1, 2), {between(5, 9)}}};
+        rx.threads = between(1, 3);
+    }
     rx.detector =
         one_of<std::string>({"greedy", "optimal", "optimal", "optimal", "coherent", "kmax"});
 
@@ -144,9 +151,10 @@ std::size_t abuse_receiver()
         spoil(samples);
 
     Receiver receiver(rx);
+    const int longest_call = one_of<int>({9000, 300'000});
     std::vector<Frame> frames;
     for (std::size_t done = 0, count; done < samples.size(); done += count) {
-        count = std::min<std::size_t>(samples.size() - done, between(0, 9000));
+        count = std::min<std::size_t>(samples.size() - done, between(0, longest_call));
         for (Frame& frame : receiver.feed(&samples[done], count))
             frames.push_back(frame);
     }
