@@ -12,8 +12,9 @@ target_link_libraries(fscss_dsp PUBLIC gnuradio::gnuradio-fft Volk::volk fftw3f:
 
 file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS lib/blocks/*.cc)
 add_library(gnuradio-fscss SHARED lib/version.cc ${block_sources})
+# The settings grow with each minor version, which a program built for another must not be handed.
 set_target_properties(gnuradio-fscss PROPERTIES
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 target_include_directories(gnuradio-fscss
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
 target_link_libraries(gnuradio-fscss PUBLIC gnuradio::gnuradio-runtime Volk::volk PRIVATE fscss_dsp)

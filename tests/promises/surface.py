@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """All that users can depend on, one fact a line.
 
-A release keeps its own list for ever: `./run python tests/promises/surface.py . > VERSION.txt`
+Each release lists what it adds, for ever: `./run python tests/promises/surface.py . > VERSION.txt`
 """
 
 import argparse
@@ -21,6 +21,9 @@ import yaml
 from gnuradio.fscss.cli import main as command_line
 
 MODULES = ["fscss", "fscss.io", "fscss.io.radio", "fscss.reference", "fscss.sim"]
+RELEASES = sorted(
+    Path(__file__).parent.glob("*.txt"), key=lambda path: [*map(int, path.stem.split("."))]
+)
 PLAIN = (bool, int, float, str, tuple, type(None))
 
 
@@ -142,5 +145,9 @@ def facts(root):
     }
 
 
+def promised(releases):
+    return {line for release in releases for line in release.read_text().splitlines()}
+
+
 if __name__ == "__main__":
-    print("\n".join(sorted(facts(Path(sys.argv[1])))))
+    print("\n".join(sorted(facts(Path(sys.argv[1])) - promised(RELEASES))))

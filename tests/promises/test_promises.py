@@ -1,13 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What each release offered still holds. Never edit a release's list."""
 
-from pathlib import Path
-
 import pytest
 from support.commands import ROOT
-from surface import facts
+from surface import RELEASES, facts, promised
 
-RELEASES = sorted(Path(__file__).parent.glob("*.txt"))
 CHANGED = {
     # It held each message back until the next. Where a stream ends, the samples are the same.
     "fscss.tx defaults to gap=0.0",
@@ -31,7 +28,7 @@ def requirements(lines):
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
 def test_nothing_public_is_lost_and_nothing_more_is_required(release):
-    then, now = set(release.read_text().splitlines()), facts(ROOT)
+    then, now = promised(RELEASES[: RELEASES.index(release) + 1]), facts(ROOT)
     lost = then - requirements(then) - CHANGED - now
     added = requirements(now) - then
     demanded = {line for line in added if f"{line.split(' requires ')[0]} exists" in then}
