@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What many channels cost, beside meshtastic-sniffer where that is on the PATH."""
 
+import itertools
 import os
 import shutil
 import subprocess
@@ -109,8 +110,8 @@ def _gateway_traffic(seconds):
     return samples, sent
 
 
-def gateway(seconds=20):
-    """The second row needs two idle cores."""
+def gateway(seconds=20, rounds=8):
+    """Means, since one quiet moment would favour either row. The second needs two idle cores."""
     yield (
         "8 channels, all SFs, both PHYs",
         "Frames",
@@ -119,19 +120,20 @@ def gateway(seconds=20):
         "Faster than real time",
     )
     samples, sent = _gateway_traffic(seconds)
-    runs = {1: [], 2: []}
-    for threads in (1, 2, 1, 2):
-        receiver = fscss.Receiver(sf="all", phy="im,lora", threads=threads, **GATEWAY)
+    walls, cpus, heard = np.zeros((2, rounds)), np.zeros((2, rounds)), []
+    for turn, row in itertools.product(range(rounds), (0, 1)):
+        receiver = fscss.Receiver(sf="all", phy="im,lora", threads=row + 1, **GATEWAY)
         wall, cpu = time.perf_counter(), time.process_time()
-        frames = receiver.feed(samples) + receiver.flush()
-        runs[threads].append((time.perf_counter() - wall, time.process_time() - cpu, frames))
-    one, two = (min(each, key=lambda run: run[0]) for each in runs.values())
-    assert one[2] == two[2]
-    for label, (wall, cpu, frames), speed in (
-        ("One thread", one, f"{seconds / one[1]:.1f}×"),
-        ("Two threads", two, f"{seconds / two[0]:.1f}×, {one[0] / two[0]:.2f} times one"),
+        heard.append(receiver.feed(samples) + receiver.flush())
+        walls[row, turn], cpus[row, turn] = time.perf_counter() - wall, time.process_time() - cpu
+    assert all(frames == heard[0] for frames in heard)
+    wall, cpu, gains = walls.mean(axis=1), cpus.mean(axis=1), walls[0] / walls[1]
+    gain = f"{wall[0] / wall[1]:.2f} times one ({gains.min():.2f} to {gains.max():.2f})"
+    for row, label, speed in (
+        (0, "One thread", f"{seconds / cpu[0]:.1f}×"),
+        (1, "Two threads", f"{seconds / wall[1]:.1f}×, {gain}"),
     ):
-        yield label, f"{len(frames)} of {sent}", f"{cpu:.2f} s", f"{wall:.2f} s", speed
+        yield label, f"{len(heard[0])} of {sent}", f"{cpu[row]:.2f} s", f"{wall[row]:.2f} s", speed
 
 
 def _listening_time(samples, **settings):
