@@ -139,6 +139,12 @@ def test_a_channel_is_followed_through_retunes(retuned):
     assert called("rx", "--from", "b", "--freq", "868.1M", "--json").stdout == done.stdout
 
 
+def test_threads_that_read_ahead_keep_each_tuning_and_time(retuned):
+    told = "rx --from a --freq 868.1M --json".split()
+    assert called(*told, "--threads", "2").stdout == called(*told).stdout
+    assert json_payloads(called(*told, "--threads", "2", "--count", "1")) == [b"0"]
+
+
 def test_without_a_frequency_the_offset_follows_the_tuning(retuned):
     done = called("rx", "--from", "a", "--json")
     assert [frame["freq_hz"] for frame in json_frames(done)] == [915e6, 868.1e6]

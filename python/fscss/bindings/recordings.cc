@@ -14,8 +14,8 @@ void bind_conversion(py::module& module, Convert& convert)
         "samples_of",
         [&convert](const py::array_t<Integer, py::array::c_style>& parts, float full_scale) {
             Samples samples(parts.size() / 2);
-            convert(reinterpret_cast<float*>(samples.mutable_data()), parts.data(), full_scale,
-                    2 * samples.size());
+            float* out = reinterpret_cast<float*>(samples.mutable_data());
+            py::gil_scoped_release(), convert(out, parts.data(), full_scale, parts.size() / 2 * 2);
             return samples;
         },
         "parts"_a.noconvert(), "full_scale"_a);

@@ -4,29 +4,22 @@
 import argparse
 import math
 import signal
-from collections.abc import Generator, Iterable, Iterator
-from contextlib import ExitStack
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import Any
 
 from .. import Frame, Receiver, RxSettings
-from .._checks import Samples
 from .._text import counted, duration, with_prefix
 from ..io import PIPE, RecordingReader, center_freqs, open_recording, sample_count
 from ..io.radio import RadioSource, is_radio
+from .arrays import Array, arrays_of
 from .console import SignalProgress, note, warn
 from .hints import Clues, why_no_frames
 from .options import device as device_options
 from .options.link import add_link_options, add_receiver_options
 from .options.units import positive_number
 from .tuning import Tuning
-
-_SIGNAL_CHECK_TIME = 0.1  # s
-
-# Samples read at a time.
-_ARRAY = 1 << 16  # stays in the cache
-_BAND_ARRAY = 1 << 19  # worth bringing each of many channels into the cache for
-_SHARED_ARRAY = 1 << 21  # threads wait for each other after each array
 
 
 def add_listening_options(parser: argparse.ArgumentParser) -> None:
@@ -36,12 +29,6 @@ def add_listening_options(parser: argparse.ArgumentParser) -> None:
     device_options.add_device_options(parser, many_channels=True)
     add_link_options(parser, receive=True)
     add_receiver_options(parser)
-
-
-def _array_size(settings: RxSettings) -> int:
-    if settings.threads > 1:
-        return _SHARED_ARRAY
-    return _BAND_ARRAY if len(settings.all_channels) > 1 else _ARRAY
 
 
 class Listener(ExitStack):
@@ -59,7 +46,7 @@ class Listener(ExitStack):
             self.source = self._open_radio(stack) if is_radio(args.source) else self._open(stack)
             self._rate = self.source.sample_rate or RxSettings.sample_rate
             self.settings = self._first_settings()
-            self._tune()
+            self._tune(self.source.center_freq)
             self._catch_signals(stack)
             self.push(stack.pop_all())
 
@@ -117,15 +104,15 @@ class Listener(ExitStack):
     @property
     def center_freq(self) -> float | None:
         """Hz at the centre of the latest samples, if known."""
-        return self._tuning.centre(self.source.center_freq)
+        return self._tuning.centre(self._tuned_to)
 
-    def _tune(self) -> None:
-        self._tuned_to, self._tuned_at = self.source.center_freq, self._samples
+    def _tune(self, source_centre: float | None) -> None:
+        self._tuned_to, self._tuned_at = source_centre, self._samples
         settings = self._tuning.settings(self._rate, self._tuned_to)
         self._receiver = Receiver(settings) if settings else None
 
-    def _retune(self) -> None:
-        self._tune()
+    def _retune(self, source_centre: float | None) -> None:
+        self._tune(source_centre)
         self._retunes += 1
         if self._retunes & (self._retunes - 1) == 0:  # ever more seldom
             if not self._receiver:
@@ -150,11 +137,11 @@ class Listener(ExitStack):
             self._receiver = None  # its memory is free before the next one's is taken
             yield from self._counted(frames)
 
-    def _hear(self, samples: Samples, record: Any) -> Iterator[Frame]:
-        if retuned := self.source.center_freq != self._tuned_to:
+    def _hear(self, array: Array, record: Any) -> Iterator[Frame]:
+        samples, source_centre, time = array
+        if retuned := source_centre != self._tuned_to:
             yield from self._flush()
-            self._retune()
-        time = self.source.time_mark
+            self._retune(source_centre)
         if record:
             if retuned or time is not None:
                 record.mark(self.center_freq, time)
@@ -174,16 +161,16 @@ class Listener(ExitStack):
             self._describe(self.source)
         limit = (self._args.duration or math.inf) * self._rate
         source, total = self.source, None
-        arrays: Iterable[Samples] = source
-        if isinstance(source, RecordingReader):
-            arrays = source.chunks(_SIGNAL_CHECK_TIME, _array_size(self.settings))
-            if progress and (count := sample_count(source)):
-                total = min(count, limit) / self._rate
+        if progress and isinstance(source, RecordingReader) and (count := sample_count(source)):
+            total = min(count, limit) / self._rate
+        arrays = self.enter_context(closing(arrays_of(source, self.settings)))
         with SignalProgress(total) as bar:
-            for samples in arrays:
-                if self._samples + len(samples) > limit:
-                    samples = samples[: math.ceil(limit) - self._samples]
-                for frame in self._hear(samples, record):
+            for array in arrays:
+                if self._samples + len(array.samples) > limit:
+                    array = array._replace(
+                        samples=array.samples[: math.ceil(limit) - self._samples]
+                    )
+                for frame in self._hear(array, record):
                     bar.hide()
                     yield frame
                 self._report_overflows()
