@@ -73,7 +73,9 @@ def wide(rounds=2):
             f"{ours.lines} of {frames * seconds}",
             f"{ours.cpu:.2f} s",
             f"{ours.megabytes:.0f} MB",
-            f"{peer[0].cpu:.2f} s, {peer[0].lines} frames" if peer else "not run",
+            "{0.cpu:.2f} s, {0.megabytes:.0f} MB, {0.lines} frames".format(*peer)
+            if peer
+            else "not run",
             f"{ours.cpu / peer[0].cpu:.2f}" if peer else "",
         )
 
@@ -83,7 +85,7 @@ def wide_memory():
     with tempfile.NamedTemporaryFile() as file:
         file.write(_wide_second(8))
         file.flush()
-        for seconds in (4, 16):
+        for seconds in (15, 60):
             with subprocess.Popen(["cat", *[file.name] * seconds], stdout=subprocess.PIPE) as cat:
                 run = usage_of(["fscss", "rx", "--from", "-", "--json", *WIDE_OPTIONS], cat.stdout)
             yield f"{seconds} s", f"{run.lines} of {8 * seconds}", f"{run.megabytes:.0f} MB"
