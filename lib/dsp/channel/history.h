@@ -45,7 +45,8 @@ public:
 private:
     static constexpr std::size_t page_size = 8192; ///< samples; smaller ones repeat a larger share
 
-    struct alignas(64) Page {
+    /// Not aligned: glibc seldom finds a freed aligned block again, and the heap would grow.
+    struct Page {
         float parts[2 * (page_size + longest_find)]; ///< not Samples, which would be zeroed
     };
 
