@@ -2,6 +2,7 @@
 """Errors, help, info and doctor."""
 
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -47,6 +48,12 @@ def test_one_line_names_the_fault(command, words, capsys, tmp_path):
     out, error = capsys.readouterr()
     assert not out and len(error.splitlines()) == 1 and words in error
     assert [path.name for path in tmp_path.iterdir()] == ["file"]
+
+
+def test_the_overview_keeps_each_command_apart_from_its_summary(capsys):
+    assert main(["--help"]) == 0
+    rows = [re.split(" {2,}", line.strip()) for line in capsys.readouterr().out.splitlines()]
+    assert dict(row for row in rows if len(row) == 2) == COMMANDS
 
 
 @pytest.mark.parametrize("command", COMMANDS)

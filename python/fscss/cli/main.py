@@ -31,7 +31,8 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _overview() -> str:
-    commands = "".join(f"  {name:<12}{summary}\n" for name, summary in COMMANDS.items())
+    width = max(map(len, COMMANDS))
+    commands = "".join(f"  {name:<{width}}  {summary}\n" for name, summary in COMMANDS.items())
     return (
         "usage: fscss COMMAND [options]\n\n"
         "Chirp spread spectrum with index modulation, and LoRa, on GNU Radio.\n\n"

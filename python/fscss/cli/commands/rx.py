@@ -53,7 +53,7 @@ def _text_line(frame: Frame, as_hex: bool, settings: RxSettings, names_channel: 
     parts += [
         f"{frame.phy} SF{frame.sf} K={frame.chirps}",
         f"SNR {frame.snr_db:+.1f} dB",
-        f"CFO {frame.cfo_hz:+.0f} Hz",
+        f"CFO {round(frame.cfo_hz):+d} Hz",
         f"{frame.length} B{' unchecked' * (not frame.checked and not frame.damaged)}",
         frame.payload.hex() if as_hex else quoted(frame.payload),
     ]
