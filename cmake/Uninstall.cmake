@@ -13,7 +13,7 @@ foreach(file IN LISTS files)
   endif()
   # A folder left behind would import as an empty package.
   get_filename_component(folder "${file}" DIRECTORY)
-  while(folder MATCHES "/(gnuradio/fscss|examples/fscss|doc/gr-fscss|cmake/gnuradio-fscss)(/[a-z/]+)?$")
+  while(folder MATCHES "/(gnuradio/fscss|examples/fscss|doc/gr-fscss|cmake/gnuradio-fscss)(/[a-z0-9_/]+)?$")
     file(REMOVE_RECURSE "${folder}/__pycache__")
     file(GLOB rest "${folder}/*")
     if(NOT rest)
