@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A hint's options decode the frame, and nothing else is named."""
 
+import ctypes
+import mmap
 import re
 
 import numpy as np
 import pytest
-from gnuradio.fscss import io
-from gnuradio.fscss.cli.hints import trials
+from gnuradio.fscss import ReceiverStats, io
+from gnuradio.fscss.cli.hints import Clues, trials
 from support.commands import called, json_payloads, shared
 from support.signals import bursts, with_noise
 
@@ -103,3 +105,17 @@ def test_frames_of_another_sender(name, told, named, payload):
     (hint,) = hints(*args)
     (found,) = followed(hint, *args)
     assert named in hint and (found == payload if payload else len(found) == 9)
+
+
+@pytest.mark.parametrize("count", [1 << 16, 100_001, 1 << 21])
+def test_the_level_of_an_array_is_read_within_its_end(count):
+    """OpenBLAS 0.3.21 reads a stride past the end of a strided view."""
+    size = -(-8 * count // mmap.PAGESIZE) * mmap.PAGESIZE
+    memory = np.frombuffer(mmap.mmap(-1, size + (guard := 16 * mmap.PAGESIZE)), np.uint8)
+    samples = memory[size - 8 * count : size].view(np.complex64)
+    assert ctypes.CDLL(None).mprotect(ctypes.c_void_p(memory.ctypes.data + size), guard, 0) == 0
+    clues = Clues()
+    for end, level in enumerate((1, 3, 1)):
+        samples[:] = level
+        clues.see(end, samples, ReceiverStats(0, 0, 0, 0, 0, None))
+    assert clues.likeliest_sample == 1

@@ -22,7 +22,8 @@ class Clues:
         """``samples`` have been fed, up to the sample ``end``."""
         if self._first_preamble is None and stats.preambles + stats.foreign_preambles:
             self._first_preamble = end
-        if len(some := samples[:: max(1, len(samples) // _LOOKED_AT)]):
+        # A copy, since OpenBLAS reads past the end of a strided view, and can crash there.
+        if len(some := samples[:: max(1, len(samples) // _LOOKED_AT)].copy()):
             with np.errstate(all="ignore"):
                 power = float(np.vdot(some, some).real) / len(some)
             if np.isfinite(power):

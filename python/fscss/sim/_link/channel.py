@@ -170,4 +170,5 @@ class LinkChannel:
 
 
 def _energy(samples: Samples) -> float:
-    return float(np.vdot(samples, samples).real)
+    dense = np.ascontiguousarray(samples)  # OpenBLAS reads past the end of a strided view
+    return float(np.vdot(dense, dense).real)
