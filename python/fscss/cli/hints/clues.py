@@ -5,6 +5,7 @@ import numpy as np
 
 from ... import ReceiverStats
 from ..._checks import Samples
+from ..._energy import energy
 from ..._text import counted
 
 _LOOKED_AT = 4096  # samples of an array; a rough level will do
@@ -22,10 +23,9 @@ class Clues:
         """``samples`` have been fed, up to the sample ``end``."""
         if self._first_preamble is None and stats.preambles + stats.foreign_preambles:
             self._first_preamble = end
-        # A copy, since OpenBLAS reads past the end of a strided view, and can crash there.
-        if len(some := samples[:: max(1, len(samples) // _LOOKED_AT)].copy()):
+        if len(some := samples[:: max(1, len(samples) // _LOOKED_AT)]):
             with np.errstate(all="ignore"):
-                power = float(np.vdot(some, some).real) / len(some)
+                power = energy(some) / len(some)
             if np.isfinite(power):
                 self._loudest = max(self._loudest, (power, end))
                 self._power_sum += power

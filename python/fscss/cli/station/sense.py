@@ -9,6 +9,7 @@ from collections import deque
 import numpy as np
 
 from ..._checks import Samples
+from ..._energy import energy
 
 _BINS = 256  # at least, in the channel: noise then reads the same within about 0.4 dB
 _RISE = 4.0  # times the noise power
@@ -42,7 +43,7 @@ class PowerMeter:
             return False
         with np.errstate(all="ignore"):
             bins = np.fft.fft(self._latest * self._window)[self._in_channel]
-            power = float(np.vdot(bins, bins).real)
+            power = energy(bins)
         if not math.isfinite(power):
             return False
         self._since_reading += len(samples)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import Samples
+from ..._energy import energy
 from . import interferers
 from .signals import fading, noise, resample, turns
 
@@ -125,18 +126,18 @@ class LinkChannel:
             paths.append(turn * resample(burst, late, clock_ppm, length))
         if self.doppler_hz is None:
             signal = sum(paths[1:], paths[0])
-            power = _energy(signal) / len(burst)
+            power = energy(signal) / len(burst)
         else:
             paths = [p * fading(length, self.doppler_hz / self.sample_rate, rng) for p in paths]
             signal = sum(paths[1:], paths[0])
-            power = _energy(burst) / len(burst) * (1 + echo_power)
+            power = energy(burst) / len(burst) * (1 + echo_power)
         if self.peak:
-            power *= float(np.abs(burst).max()) ** 2 * len(burst) / _energy(burst)
+            power *= float(np.abs(burst).max()) ** 2 * len(burst) / energy(burst)
 
         time = (np.arange(length) - start) / self.sample_rate
         drift = self.drift * rng.choice([-1, 1])
         signal *= turns(rng.random() + time * (cfo + drift / 2 * time))
-        gain_db = 10 * np.log10(_energy(signal) / len(burst) / power) if power else 0.0
+        gain_db = 10 * np.log10(energy(signal) / len(burst) / power) if power else 0.0
         return Reception(signal, start, cfo, clock_ppm, float(gain_db)), power
 
     def _others(self, length: int, rng: np.random.Generator) -> Iterator[tuple[float, Samples]]:
@@ -167,8 +168,3 @@ class LinkChannel:
             scale = 2 ** (self.bits - 1)
             parts = np.clip(np.round(parts * scale), -scale, scale - 1) / scale
         return parts.astype(np.float32, copy=False).view(np.complex64)
-
-
-def _energy(samples: Samples) -> float:
-    dense = np.ascontiguousarray(samples)  # OpenBLAS reads past the end of a strided view
-    return float(np.vdot(dense, dense).real)
