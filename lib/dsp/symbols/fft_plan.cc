@@ -35,8 +35,6 @@ File open_wisdom()
     return file;
 }
 
-} // namespace
-
 fftwf_plan make_fft_plan(int size)
 {
     volk::vector<float> in(2 * size), out(2 * size);
@@ -62,6 +60,8 @@ fftwf_plan make_fft_plan(int size)
         fftwf_export_wisdom_to_file(wisdom.get());
     return plan;
 }
+
+} // namespace
 
 fftwf_plan shared_fft_plan(int size)
 {

@@ -8,14 +8,11 @@
 namespace gr::fscss::dsp
 {
 
-/// A forward, out-of-place plan for arrays that VOLK allocated.
+/// A forward, out-of-place plan for arrays that VOLK allocated, made once for each size.
 ///
 /// FFTW picks a plan by timing, which takes a while and decides how results round. So its choice is
 /// kept in the user's cache folder. gr::fft does the same, but reports a stale file on stdout,
 /// among the user's frames, and fails without a writable home.
-fftwf_plan make_fft_plan(int size);
-
-/// The same, made once for each size and process.
 fftwf_plan shared_fft_plan(int size);
 
 inline void transform(fftwf_plan plan, Sample* in, Sample* out)

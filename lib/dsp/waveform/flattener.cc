@@ -31,8 +31,7 @@ template <int size>
 void transform(Sample* in, Sample* out)
 {
     static const fftwf_plan plan = shared_fft_plan(size);
-    fftwf_execute_dft(plan, reinterpret_cast<fftwf_complex*>(in),
-                      reinterpret_cast<fftwf_complex*>(out));
+    dsp::transform(plan, in, out);
 }
 
 /// From 1 at `from` down to 0 at `to`.
