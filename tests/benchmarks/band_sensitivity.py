@@ -50,7 +50,7 @@ def _threshold(lost_at, snr_db):
 
 def sensitivity(phys=("im", "lora"), frames=200):
     yield "10% lost at, dB", *phys
-    # The neighbours' own lanes would take most of the time, so their row listens beside them.
+    # The neighbours' own branches would take most of the time, so their row listens beside them.
     rows = (
         ("A single channel", {"offset": CENTRE}, None, False),
         ("One of three", {"offset": THREE}, None, False),

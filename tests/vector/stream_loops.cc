@@ -63,8 +63,8 @@ void sample_by_sample(int count)
         angle *= pi;
     loops::multiply(a.data(), b.data(), count, product.data());
     loops::split(a.data(), count, even.data(), odd.data());
-    loops::turn(a.data(), count, b[0], re.data(), im.data(), turned.data());
-    loops::turn_reversed(&a[2 * count], count, b[0], b.data(), reversed.data());
+    loops::rotate(a.data(), count, b[0], re.data(), im.data(), turned.data());
+    loops::rotate_reversed(&a[2 * count], count, b[0], b.data(), reversed.data());
     loops::powers(a.data(), count, powers.data());
     loops::limit(limited.data(), count, 1.5, 0.9);
     loops::phasors(angles.data(), count, phasors.data());
@@ -72,8 +72,8 @@ void sample_by_sample(int count)
         expect("multiply", product[n], a[n] * b[n]);
         expect("split", even[n], a[2 * n], 0);
         expect("split", odd[n], a[2 * n + 1], 0);
-        expect("turn", turned[n], a[n] * b[0] * Sample(re[n], im[n]));
-        expect("turn_reversed", reversed[n], a[2 * count - n] * b[0] * b[n]);
+        expect("rotate", turned[n], a[n] * b[0] * Sample(re[n], im[n]));
+        expect("rotate_reversed", reversed[n], a[2 * count - n] * b[0] * b[n]);
         expect("powers", powers[n], std::norm(a[n]));
         expect("limit", limited[n], a[n] * std::min(1.5f, 0.9f / std::abs(a[n])));
         expect("phasors", phasors[n], std::polar<double>(1, angles[n]));

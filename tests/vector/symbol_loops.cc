@@ -56,12 +56,12 @@ void evidence(int count, bool turned)
     for (Sample& turn : turns)
         turn = turned ? turn / std::abs(turn) : 1;
     std::vector<float> sums(count, 2);
-    loops::add_evidence(values.data(), turned ? turns.data() : nullptr, count, mean, 5, 3, 1.5,
-                        sums.data());
+    loops::add_llr(values.data(), turned ? turns.data() : nullptr, count, mean, 5, 3, 1.5,
+                   sums.data());
     double logs = 0;
     for (int n = 0; n < count; ++n) {
         const double power = std::norm(values[n]), misfit = std::norm(values[n] * turns[n] - mean);
-        expect("add_evidence", sums[n], 2 + 1.5 * std::log((1 + 5 * power) / (1 + 3 * misfit)));
+        expect("add_llr", sums[n], 2 + 1.5 * std::log((1 + 5 * power) / (1 + 3 * misfit)));
         logs += std::log(power + 0.01);
     }
     expect("sum_log_powers", loops::sum_log_powers(values.data(), count, 0.01), logs, 1e-5 * count);

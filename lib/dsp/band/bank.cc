@@ -13,18 +13,19 @@ namespace
 /// this, less overlap no longer pays for transforms that outgrow the cache.
 constexpr int longest_block = 512;
 
-/// A Tuner costs about half of what transforming its input would, so one halving gains nothing.
+/// A DownConverter costs about half of what transforming its input would, so one halving gains
+/// nothing.
 constexpr int fewest_halvings = 2;
 
 } // namespace
 
 Bank::Bank(double samples_a_chip, std::vector<double> frequencies, int lowest_sf)
-    : tuner_block_(Tuner::block_for(samples_a_chip))
+    : converter_block_(DownConverter::block_for(samples_a_chip))
 {
     const auto [lowest, highest] = std::minmax_element(frequencies.begin(), frequencies.end());
     const double centre = (*lowest + *highest) / 2;
-    const double span = *highest - *lowest + 2 * Tuner::pass_band / samples_a_chip;
-    const int halvings = std::ilogb(Tuner::pass_band / span);
+    const double span = *highest - *lowest + 2 * DownConverter::pass_band / samples_a_chip;
+    const int halvings = std::ilogb(DownConverter::pass_band / span);
     const int decimation = halvings >= fewest_halvings ? 1 << halvings : 1;
     const double ratio = samples_a_chip / 2 / decimation;
     const auto sizes =
@@ -32,7 +33,7 @@ Bank::Bank(double samples_a_chip, std::vector<double> frequencies, int lowest_sf
 
     if (frequencies.size() == 1 || !sizes) {
         for (const double frequency : frequencies)
-            tuners_.emplace_back(samples_a_chip, frequency);
+            converters_.emplace_back(samples_a_chip, frequency);
         return;
     }
     if (decimation > 1) {
@@ -45,14 +46,14 @@ Bank::Bank(double samples_a_chip, std::vector<double> frequencies, int lowest_sf
 
 Bank::Batch Bank::before_first() const
 {
-    return {0, Tape(narrower_ ? -channeliser_->needed_from() : 0), {}, {}};
+    return {0, SampleBuffer(narrower_ ? -channeliser_->needed_from() : 0), {}, {}};
 }
 
-bool Bank::take(const Tape& input, std::int64_t end, const Batch& last, Batch& batch)
+bool Bank::take(const SampleBuffer& input, std::int64_t end, const Batch& last, Batch& batch)
 {
     batch.end = end;
     if (!channeliser_) {
-        const std::int64_t whole = end / tuner_block_ * tuner_block_;
+        const std::int64_t whole = end / converter_block_ * converter_block_;
         return std::exchange(tuned_, whole) < whole;
     }
     batch.dues.clear();
@@ -71,23 +72,23 @@ bool Bank::take(const Tape& input, std::int64_t end, const Batch& last, Batch& b
     return !batch.dues.empty();
 }
 
-void Bank::transform(const Tape& input, Batch& batch) const
+void Bank::transform(const SampleBuffer& input, Batch& batch) const
 {
     if (channeliser_)
         channeliser_->transform(narrower_ ? batch.narrowed : input, batch.blocks);
 }
 
-void Bank::serve(const Tape& input, const Batch& batch, int index, Lane& lane)
+void Bank::serve(const SampleBuffer& input, const Batch& batch, int index, Branch& branch)
 {
     if (!channeliser_) {
-        Tuner& tuner = tuners_[index];
-        tuner.advance(input, batch.end, [&](const Sample* samples, std::size_t count) {
-            lane.feed(samples, count, tuner.taken());
+        DownConverter& converter = converters_[index];
+        converter.advance(input, batch.end, [&](const Sample* samples, std::size_t count) {
+            branch.feed(samples, count, converter.taken());
         });
     }
     for (int block = 0; block < batch.blocks.count; ++block)
-        lane.feed(channeliser_->extract(index, batch.blocks, block), channeliser_->hop(),
-                  batch.dues[block]);
+        branch.feed(channeliser_->extract(index, batch.blocks, block), channeliser_->hop(),
+                    batch.dues[block]);
 }
 
 std::int64_t Bank::needed_from() const

@@ -1,25 +1,25 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/band/lane.h"
+#include "dsp/band/branch.h"
 #include "dsp/filters/channeliser.h"
-#include "dsp/filters/tuner.h"
+#include "dsp/filters/down_converter.h"
 
 namespace gr::fscss::dsp
 {
 
-/// Tunes all the lanes of one bandwidth, in the cheapest way that fits them.
+/// Tunes all the branches of one bandwidth, in the cheapest way that fits them.
 ///
-/// A single lane has a Tuner. Several share a Channeliser, behind a Tuner of its own if together
-/// they fill little of the sampled band. Where no block sizes fit the rates, each has a Tuner.
-/// Its steps are those of a pipeline's Stages. One bank serves one stream.
+/// A single branch has a DownConverter. Several share a Channeliser, behind a DownConverter of its
+/// own if together they fill little of the sampled band. Where no block sizes fit the rates, each
+/// has a DownConverter. Its steps are those of a pipeline's Stages. One bank serves one stream.
 class Bank
 {
 public:
-    /// What a slice of the input holds for the lanes.
+    /// What a slice of the input holds for the branches.
     struct Batch {
         std::int64_t end = 0; ///< input sample
-        Tape narrowed;
+        SampleBuffer narrowed;
         Channeliser::Batch blocks;
         std::vector<std::int64_t> dues; ///< of the blocks
     };
@@ -31,22 +31,22 @@ public:
     Batch before_first() const;
 
     /// Take on the input before `end`. The last batch may be the one to fill again. Returns whether
-    /// there are samples for the lanes.
-    bool take(const Tape& input, std::int64_t end, const Batch& last, Batch& batch);
+    /// there are samples for the branches.
+    bool take(const SampleBuffer& input, std::int64_t end, const Batch& last, Batch& batch);
 
-    void transform(const Tape& input, Batch& batch) const;
+    void transform(const SampleBuffer& input, Batch& batch) const;
 
-    /// Give the batch's samples to the lane of one of the frequencies.
-    void serve(const Tape& input, const Batch& batch, int index, Lane& lane);
+    /// Give the batch's samples to the branch of one of the frequencies.
+    void serve(const SampleBuffer& input, const Batch& batch, int index, Branch& branch);
 
     /// The first input sample that later batches need. Before the first it may be negative.
     std::int64_t needed_from() const;
 
 private:
-    std::vector<Tuner> tuners_;
-    int tuner_block_;
-    std::int64_t tuned_ = 0; ///< input samples that have been handed to the tuners
-    std::optional<Tuner> narrower_;
+    std::vector<DownConverter> converters_;
+    int converter_block_;
+    std::int64_t tuned_ = 0; ///< input samples that have been handed to the down-converters
+    std::optional<DownConverter> narrower_;
     std::optional<Channeliser> channeliser_;
 };
 

@@ -14,10 +14,10 @@ constexpr double same_carrier = 0.05;
 constexpr double overlapping = 0.85; ///< neighbouring channels lie a whole bandwidth apart
 constexpr double adjacent = 1.3;     ///< up to here the roll-offs of the two spectra meet
 
-/// dB that a ghost lies below its frame, at least. Half a bandwidth off it has half of each chirp.
-/// The roll-off gives an adjacent channel −20 dB, and others get less than −50. Smaller figures
-/// would take a relay's weaker copy for a ghost.
-double ghost_depth(double distance)
+/// dB that a leaked copy lies below its frame, at least. Half a bandwidth off it has half of each
+/// chirp. The roll-off gives an adjacent channel −20 dB, and others get less than −50. Smaller
+/// figures would take a relay's weaker copy for a leaked copy.
+double leakage_depth(double distance)
 {
     return distance < overlapping ? 2 : distance < adjacent ? 10 : 33;
 }
@@ -26,13 +26,13 @@ double ghost_depth(double distance)
 constexpr double patience_symbols = 1.5;
 constexpr double twin_patience_symbols = 0.75; ///< between a named and an exact bandwidth
 
-/// Symbols between the starts of two copies, at most: a lane that fits badly misjudges the start.
+/// Symbols between the starts of two copies, at most: a branch that fits badly misjudges the start.
 constexpr double same_time_symbols = 4;
 
-/// What a lane of noise alone may show as its power, over the noise in the bandwidth.
+/// What a branch of noise alone may show as its power, over the noise in the bandwidth.
 constexpr double noise_allowance = 2.3;
 
-/// Delivered frames that are remembered for each lane, since a covered copy can come much later.
+/// Delivered frames that are remembered for each branch, since a covered copy can come much later.
 constexpr std::size_t remembered = 16;
 
 double from_db(double db)
@@ -64,52 +64,52 @@ bool resembles(const Frame& a, const Frame& b)
 } // namespace
 
 Merger::Merger(const RxSettings& settings, const Plan& plan)
-    : settings_(settings), plan_(plan), gate_(settings.sample_rate), dropped_(plan.lanes.size())
+    : settings_(settings), plan_(plan), gate_(settings.sample_rate), dropped_(plan.branches.size())
 {
 }
 
-void Merger::merge(std::vector<Lane>& lanes, const PowerLog& input, std::int64_t now,
+void Merger::merge(std::vector<Branch>& branches, const PowerLog& input, std::int64_t now,
                    std::vector<Frame>& frames)
 {
     const std::size_t before = waiting_.size();
-    for (std::size_t lane = 0; lane < lanes.size(); ++lane)
-        for (Lane::Report& report : lanes[lane].reports()) {
-            Copy copy{std::move(report.frame), lane, 0, report.due, report.due};
-            copy.frame.bandwidth = plan_.lanes[lane].bandwidth;
+    for (std::size_t branch = 0; branch < branches.size(); ++branch)
+        for (Branch::Report& report : branches[branch].reports()) {
+            Copy copy{std::move(report.frame), branch, 0, report.due, report.due};
+            copy.frame.bandwidth = plan_.branches[branch].bandwidth;
             if (settings_.invert_chirps)
                 copy.frame.cfo_hz = -copy.frame.cfo_hz;
-            copy.carrier = plan_.lanes[lane].offset + copy.frame.cfo_hz;
-            copy.release += patience(copy, lanes);
+            copy.carrier = plan_.branches[branch].offset + copy.frame.cfo_hz;
+            copy.release += patience(copy, branches);
             waiting_.push_back(std::move(copy));
         }
-    for (Lane& lane : lanes)
-        lane.forget();
+    for (Branch& branch : branches)
+        branch.forget();
     if (waiting_.size() > before)
         std::stable_sort(waiting_.begin(), waiting_.end(), [](const Copy& a, const Copy& b) {
-            return std::tuple(a.release, a.frame.sample + a.frame.samples, a.lane) <
-                   std::tuple(b.release, b.frame.sample + b.frame.samples, b.lane);
+            return std::tuple(a.release, a.frame.sample + a.frame.samples, a.branch) <
+                   std::tuple(b.release, b.frame.sample + b.frame.samples, b.branch);
         });
 
     while (!waiting_.empty() && waiting_.front().release <= now) {
         Copy copy = std::move(waiting_.front());
         waiting_.pop_front();
         if (is_redundant(copy) || gate_.refuses(copy.frame, copy.release, input)) {
-            dropped_[copy.lane] += !copy.frame.damaged;
+            dropped_[copy.branch] += !copy.frame.damaged;
             continue;
         }
         label(copy);
         std::vector<Sample> chips = std::move(copy.frame.chips);
         frames.emplace_back(copy.frame).chips = std::move(chips);
         delivered_.push_back(std::move(copy));
-        if (delivered_.size() > remembered * lanes.size())
+        if (delivered_.size() > remembered * branches.size())
             delivered_.pop_front();
     }
 }
 
-void Merger::flush(std::vector<Lane>& lanes, const PowerLog& input, std::vector<Frame>& frames)
+void Merger::flush(std::vector<Branch>& branches, const PowerLog& input, std::vector<Frame>& frames)
 {
-    merge(lanes, input, INT64_MAX, frames);
-    gate_ = LeakGate(settings_.sample_rate);
+    merge(branches, input, INT64_MAX, frames);
+    gate_ = LeakageGate(settings_.sample_rate);
     delivered_.clear();
 }
 
@@ -120,22 +120,22 @@ double Merger::distance_of(const Copy& copy, double offset) const
            copy.frame.bandwidth;
 }
 
-std::int64_t Merger::patience(const Copy& copy, const std::vector<Lane>& lanes) const
+std::int64_t Merger::patience(const Copy& copy, const std::vector<Branch>& branches) const
 {
     const Frame& frame = copy.frame;
     const double noise = from_db(frame.rssi_dbfs - frame.snr_db);
     double chips = 0;
-    for (std::size_t lane = 0; lane < lanes.size(); ++lane) {
-        const Lane::Activity rival = lanes[lane].activity_at(copy.due);
-        if (lane == copy.lane || !rival.busy ||
-            !same_bandwidth(plan_.lanes[lane].bandwidth, frame.bandwidth))
+    for (std::size_t branch = 0; branch < branches.size(); ++branch) {
+        const Branch::Activity rival = branches[branch].activity_at(copy.due);
+        if (branch == copy.branch || !rival.busy ||
+            !same_bandwidth(plan_.branches[branch].bandwidth, frame.bandwidth))
             continue;
-        const double distance = distance_of(copy, plan_.lanes[lane].offset);
-        const double ghostly = from_db(frame.rssi_dbfs + ghost_depth(distance));
-        if (rival.power - noise_allowance * noise > ghostly ||
+        const double distance = distance_of(copy, plan_.branches[branch].offset);
+        const double leaked = from_db(frame.rssi_dbfs + leakage_depth(distance));
+        if (rival.power - noise_allowance * noise > leaked ||
             (distance < overlapping && !is_sound(frame)))
             chips = std::max(chips, rival.held + patience_symbols * (1 << frame.sf));
-        else if (distance < overlapping && plan_.lanes[lane].bandwidth != frame.bandwidth)
+        else if (distance < overlapping && plan_.branches[branch].bandwidth != frame.bandwidth)
             chips = std::max(chips, twin_patience_symbols * (1 << frame.sf));
     }
     return chips * settings_.sample_rate / frame.bandwidth;
@@ -156,7 +156,7 @@ bool Merger::outdoes(const Copy& other, const Copy& copy, bool delivered) const
 {
     const Frame &theirs = other.frame, &ours = copy.frame;
     const double symbol = (1 << ours.sf) * settings_.sample_rate / ours.bandwidth;
-    if (other.lane == copy.lane ||
+    if (other.branch == copy.branch ||
         std::abs(theirs.start - ours.start) > same_time_symbols * symbol || theirs.sf != ours.sf ||
         theirs.phy != ours.phy || theirs.length != ours.length ||
         !same_bandwidth(theirs.bandwidth, ours.bandwidth))
@@ -172,7 +172,7 @@ bool Merger::outdoes(const Copy& other, const Copy& copy, bool delivered) const
     if (is_sound(ours) && !(is_sound(theirs) && theirs.payload == ours.payload))
         return false;
     if (distance >= overlapping)
-        return lead > ghost_depth(distance) && (ours.damaged || resembles(theirs, ours));
+        return lead > leakage_depth(distance) && (ours.damaged || resembles(theirs, ours));
     if (delivered || is_sound(theirs) != is_sound(ours))
         return true;
     if (distance >= same_carrier)
@@ -186,25 +186,25 @@ bool Merger::outdoes(const Copy& other, const Copy& copy, bool delivered) const
 void Merger::label(Copy& copy) const
 {
     Frame& frame = copy.frame;
-    const LanePlan& lane = plan_.lanes[copy.lane];
-    const Channel* nearest = &plan_.channels[lane.channel];
+    const BranchPlan& branch = plan_.branches[copy.branch];
+    const Channel* nearest = &plan_.channels[branch.channel];
     for (const Channel& channel : plan_.channels)
         if (std::abs(channel.offset - copy.carrier) < std::abs(nearest->offset - copy.carrier) &&
             channel.bandwidth == nearest->bandwidth &&
             std::count(channel.sfs.begin(), channel.sfs.end(), frame.sf))
             nearest = &channel;
-    frame.cfo_hz += lane.offset - nearest->offset;
+    frame.cfo_hz += branch.offset - nearest->offset;
     frame.offset_hz = settings_.invert_iq ? 0 - nearest->offset : nearest->offset;
     if (settings_.center_freq)
         frame.freq_hz = *settings_.center_freq + frame.offset_hz;
 
-    // A name and the exact figure can be so near that either lane hears both.
+    // A name and the exact figure can be so near that either branch hears both.
     const double named = nearest->bandwidth, exact = exact_lora_bandwidth(named);
-    const double chip_rate = lane.bandwidth * (1 + frame.clock_ppm * 1e-6);
+    const double chip_rate = branch.bandwidth * (1 + frame.clock_ppm * 1e-6);
     const bool is_exact =
         frame.phy == Phy::lora && std::abs(chip_rate - exact) < std::abs(chip_rate - named);
     frame.bandwidth = is_exact ? exact : named;
-    if (frame.bandwidth != lane.bandwidth)
+    if (frame.bandwidth != branch.bandwidth)
         frame.clock_ppm = (chip_rate / frame.bandwidth - 1) * 1e6;
 }
 

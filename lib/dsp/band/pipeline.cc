@@ -9,19 +9,20 @@ namespace gr::fscss::dsp
 namespace
 {
 
-/// Slices that are made ready before any lane needs them. More would leave the cache first.
+/// Slices that are made ready before any branch needs them. More would leave the cache first.
 constexpr int lead = 2;
 
 class Schedule
 {
 public:
     /// The first slice has been taken and transformed.
-    Schedule(const Stages& stages, int slices, int lanes, int depth)
-        : stages_(stages), slices_(slices), depth_(depth), ready_(slices), unserved_(slices, lanes)
+    Schedule(const Stages& stages, int slices, int branches, int depth)
+        : stages_(stages), slices_(slices), depth_(depth), ready_(slices),
+          unserved_(slices, branches)
     {
         ready_[0] = true;
-        for (int lane = 0; lane < lanes; ++lane)
-            idle_lanes_.emplace(0, lane);
+        for (int branch = 0; branch < branches; ++branch)
+            idle_lanes_.emplace(0, branch);
     }
 
     /// Each thread calls this, and it returns when all is done or a stage has thrown.
@@ -75,11 +76,11 @@ private:
 
     void serve(Lock& lock)
     {
-        auto turn = idle_lanes_.extract(idle_lanes_.begin());
-        const int slice = turn.value().first, lane = turn.value().second;
-        unlocked(lock, [&] { stages_.serve(lane, slice); });
-        if (++turn.value().first < slices_)
-            idle_lanes_.insert(std::move(turn));
+        auto rotation = idle_lanes_.extract(idle_lanes_.begin());
+        const int slice = rotation.value().first, branch = rotation.value().second;
+        unlocked(lock, [&] { stages_.serve(branch, slice); });
+        if (++rotation.value().first < slices_)
+            idle_lanes_.insert(std::move(rotation));
         oldest_ += --unserved_[slice] == 0;
     }
 
@@ -88,27 +89,27 @@ private:
     std::mutex mutex_;
     std::condition_variable changed_;
     std::vector<bool> ready_;
-    std::vector<int> unserved_;                ///< lanes, by slice
+    std::vector<int> unserved_;                ///< branches, by slice
     std::set<std::pair<int, int>> idle_lanes_; ///< the next slice of each, and its number
-    int taken_ = 1, oldest_ = 0;               ///< the oldest is the first that a lane still needs
+    int taken_ = 1, oldest_ = 0; ///< the oldest is the first that a branch still needs
     bool taking_ = false, failed_ = false;
 };
 
 } // namespace
 
-void run_pipeline(Workers& workers, const Stages& stages, int slices, int lanes, int depth)
+void run_pipeline(Workers& workers, const Stages& stages, int slices, int branches, int depth)
 {
     if (workers.threads() == 1) {
         for (int slice = 0; slice < slices; ++slice) {
             if (!stages.take(slice))
                 continue;
             stages.transform(slice);
-            for (int lane = 0; lane < lanes; ++lane)
-                stages.serve(lane, slice);
+            for (int branch = 0; branch < branches; ++branch)
+                stages.serve(branch, slice);
         }
     } else if (stages.take(0) || slices > 1) { // threads are not woken for nothing
         stages.transform(0);
-        Schedule schedule(stages, slices, lanes, depth);
+        Schedule schedule(stages, slices, branches, depth);
         workers.run(workers.threads(), [&](int) { schedule.work(); });
     }
 }

@@ -10,14 +10,14 @@ namespace gr::fscss::dsp
 struct Stages {
     /// For one slice at a time, in order. Returns whether the other stages have anything to do.
     std::function<bool(int slice)> take;
-    std::function<void(int slice)> transform;       ///< for any slices at once
-    std::function<void(int lane, int slice)> serve; ///< each lane gets its slices in order
+    std::function<void(int slice)> transform;         ///< for any slices at once
+    std::function<void(int branch, int slice)> serve; ///< each branch gets its slices in order
 };
 
 /// Pass so many slices through the stages, with at most `depth` of them under way.
 ///
-/// No thread waits at the end of a slice. While one lane is held up by a difficult frame, the
+/// No thread waits at the end of a slice. While one branch is held up by a difficult frame, the
 /// others go ahead, and it has the first claim on a thread until it has caught up.
-void run_pipeline(Workers& workers, const Stages& stages, int slices, int lanes, int depth);
+void run_pipeline(Workers& workers, const Stages& stages, int slices, int branches, int depth);
 
 } // namespace gr::fscss::dsp

@@ -15,7 +15,7 @@ namespace
 {
 
 /// What each covers where there are several. The search loses sensitivity towards its limit, so
-/// more would save lanes and cost that.
+/// more would save branches and cost that.
 constexpr double shared_cfo = 1.0 / 6;
 
 /// Each channel once, in the order given, with all the spreading factors asked of it.
@@ -36,7 +36,7 @@ std::vector<Channel> merged(const std::vector<Channel>& listed)
     return channels;
 }
 
-/// Hz from a channel's centre to those of its lanes.
+/// Hz from a channel's centre to those of its branches.
 std::vector<double> shifts_for(double max_cfo, double bandwidth)
 {
     if (max_cfo <= usual_cfo * bandwidth)
@@ -81,22 +81,22 @@ Plan plan_of(const RxSettings& settings)
             const double offset = channel.offset + shift;
             if (std::abs(offset) > settings.sample_rate / 2)
                 continue;
-            plan.lanes.push_back({index, offset, channel.bandwidth, false});
+            plan.branches.push_back({index, offset, channel.bandwidth, false});
             if (exact != channel.bandwidth && hears(settings, Phy::lora))
-                plan.lanes.push_back({index, offset, exact, true});
+                plan.branches.push_back({index, offset, exact, true});
         }
     }
     return plan;
 }
 
-RxSettings settings_of(const LanePlan& lane, const Plan& plan, const RxSettings& settings)
+RxSettings settings_of(const BranchPlan& branch, const Plan& plan, const RxSettings& settings)
 {
     RxSettings own = settings;
     own.channels = std::vector<Channel>();
-    own.offset = lane.offset;
-    own.bandwidth = lane.bandwidth;
-    own.sfs = plan.channels[lane.channel].sfs;
-    if (lane.lora_only)
+    own.offset = branch.offset;
+    own.bandwidth = branch.bandwidth;
+    own.sfs = plan.channels[branch.channel].sfs;
+    if (branch.lora_only)
         own.phys = {Phy::lora};
     if (!own.phys.empty())
         own.phy = own.phys.front();

@@ -11,7 +11,7 @@ namespace gr::fscss::dsp
 inline constexpr std::size_t max_channels = 4096;
 
 // Carrier offsets, in bandwidths to each side.
-inline constexpr double usual_cfo = 0.24; ///< that one lane can hear
+inline constexpr double usual_cfo = 0.24; ///< that one branch can hear
 inline constexpr double widest_cfo = 20;  ///< 40 ppm of 2.4 GHz at the narrowest LoRa, and more
 
 /// `channels`, or else the one that the plain fields describe.
@@ -23,7 +23,7 @@ FSCSS_API double exact_lora_bandwidth(double bandwidth);
 
 /// One search for frames. A channel has several if its carrier may lie far off, or if its
 /// bandwidth is a rounded name.
-struct LanePlan {
+struct BranchPlan {
     std::size_t channel; ///< its place in Plan::channels
     double offset;       ///< Hz
     double bandwidth;    ///< Hz
@@ -32,12 +32,12 @@ struct LanePlan {
 
 struct Plan {
     std::vector<Channel> channels; ///< each once, with its spreading factors in order
-    std::vector<LanePlan> lanes;
+    std::vector<BranchPlan> branches;
 };
 
 Plan plan_of(const RxSettings& settings);
 
-/// What the lane's own receiver is to be told.
-RxSettings settings_of(const LanePlan& lane, const Plan& plan, const RxSettings& settings);
+/// What the branch's own receiver is to be told.
+RxSettings settings_of(const BranchPlan& branch, const Plan& plan, const RxSettings& settings);
 
 } // namespace gr::fscss::dsp

@@ -11,12 +11,12 @@ namespace gr::fscss::dsp
 namespace
 {
 
-/// One lane does best with a slice of input samples that stays in the cache. Many do best with a
-/// long one, for which each lane's own data stay there.
+/// One branch does best with a slice of input samples that stays in the cache. Many do best with a
+/// long one, for which each branch's own data stay there.
 constexpr std::size_t slice_for_one = 1 << 13, longest_slice = 1 << 19;
 constexpr double slice_chips = 1 << 15;
 
-/// Input samples by which one lane may fall behind the others, before their threads wait for it.
+/// Input samples by which one branch may fall behind the others, before their threads wait for it.
 constexpr std::size_t leeway = 1 << 21;
 
 /// Threads get a short call in several slices, since they all wait for the first.
@@ -24,19 +24,19 @@ constexpr std::size_t slices_a_call = 4, shortest_shared_slice = 1 << 15;
 
 std::size_t slice_size_for(const RxSettings& settings, const Plan& plan)
 {
-    const double samples = slice_chips * settings.sample_rate / plan.lanes.front().bandwidth;
-    return plan.lanes.size() == 1 ? slice_for_one : std::min<double>(samples, longest_slice);
+    const double samples = slice_chips * settings.sample_rate / plan.branches.front().bandwidth;
+    return plan.branches.size() == 1 ? slice_for_one : std::min<double>(samples, longest_slice);
 }
 
 Conditioner conditioner_for(const RxSettings& settings, const Plan& plan)
 {
     double widest = 0;
     PulseBlanker::Band common{-1, 1};
-    for (const LanePlan& lane : plan.lanes) {
-        const double centre = tuned_frequency(settings, lane.offset);
-        const double reach = Tuner::pass_band * lane.bandwidth / settings.sample_rate;
+    for (const BranchPlan& branch : plan.branches) {
+        const double centre = tuned_frequency(settings, branch.offset);
+        const double reach = DownConverter::pass_band * branch.bandwidth / settings.sample_rate;
         common = {std::max(common.low, centre - reach), std::min(common.high, centre + reach)};
-        widest = std::max(widest, lane.bandwidth);
+        widest = std::max(widest, branch.bandwidth);
     }
     return {settings.sample_rate, widest, mirrors_input(settings),
             settings.excise ? std::optional(common) : std::nullopt};
@@ -45,47 +45,49 @@ Conditioner conditioner_for(const RxSettings& settings, const Plan& plan)
 } // namespace
 
 Splitter::Splitter(const RxSettings& settings, const Plan& plan)
-    : conditioner_(conditioner_for(settings, plan)), places_(plan.lanes.size()),
+    : conditioner_(conditioner_for(settings, plan)), places_(plan.branches.size()),
       slice_size_(slice_size_for(settings, plan))
 {
     std::map<double, std::vector<int>> by_bandwidth;
-    for (std::size_t lane = 0; lane < plan.lanes.size(); ++lane)
-        by_bandwidth[plan.lanes[lane].bandwidth].push_back(lane);
+    for (std::size_t branch = 0; branch < plan.branches.size(); ++branch)
+        by_bandwidth[plan.branches[branch].bandwidth].push_back(branch);
 
     std::vector<Bank::Batch> batches;
     for (const auto& [bandwidth, members] : by_bandwidth) {
         std::vector<double> frequencies;
         int lowest_sf = INT32_MAX;
-        for (const int lane : members) {
-            places_[lane] = {int(banks_.size()), int(frequencies.size())};
-            frequencies.push_back(tuned_frequency(settings, plan.lanes[lane].offset));
-            lowest_sf = std::min(lowest_sf, plan.channels[plan.lanes[lane].channel].sfs.front());
+        for (const int branch : members) {
+            places_[branch] = {int(banks_.size()), int(frequencies.size())};
+            frequencies.push_back(tuned_frequency(settings, plan.branches[branch].offset));
+            lowest_sf =
+                std::min(lowest_sf, plan.channels[plan.branches[branch].channel].sfs.front());
         }
         banks_.emplace_back(settings.sample_rate / bandwidth, frequencies, lowest_sf);
         batches.push_back(banks_.back().before_first());
     }
-    const bool shared = settings.threads > 1 && plan.lanes.size() > 1;
-    slices_.assign(shared ? leeway / slice_size_ : 1, {Tape(-needed_from()), batches});
+    const bool shared = settings.threads > 1 && plan.branches.size() > 1;
+    slices_.assign(shared ? leeway / slice_size_ : 1, {SampleBuffer(-needed_from()), batches});
 }
 
-void Splitter::feed(const Sample* samples, std::size_t count, std::vector<Lane>& lanes,
+void Splitter::feed(const Sample* samples, std::size_t count, std::vector<Branch>& branches,
                     Workers& workers)
 {
     const std::size_t shared = std::max(shortest_shared_slice, count / slices_a_call + 1);
     const std::size_t size = workers.threads() > 1 ? std::min(slice_size_, shared) : slice_size_;
-    const auto condition = [&](int slice, Tape& tape) {
-        conditioner_.feed(samples + slice * size, std::min(size, count - slice * size), tape);
+    const auto condition = [&](int slice, SampleBuffer& buffer) {
+        conditioner_.feed(samples + slice * size, std::min(size, count - slice * size), buffer);
     };
-    run((count + size - 1) / size, condition, lanes, workers);
+    run((count + size - 1) / size, condition, branches, workers);
 }
 
-void Splitter::pad(std::vector<Lane>& lanes, Workers& workers)
+void Splitter::pad(std::vector<Branch>& branches, Workers& workers)
 {
     run(
-        1, [this](int, Tape& tape) { conditioner_.pad(tape); }, lanes, workers);
+        1, [this](int, SampleBuffer& buffer) { conditioner_.pad(buffer); }, branches, workers);
 }
 
-void Splitter::run(int slices, const Source& source, std::vector<Lane>& lanes, Workers& workers)
+void Splitter::run(int slices, const Source& source, std::vector<Branch>& branches,
+                   Workers& workers)
 {
     // All earlier slices have been served, so the first needs no new place.
     const auto place_of = [this](int slice) -> Slice& {
@@ -94,24 +96,26 @@ void Splitter::run(int slices, const Source& source, std::vector<Lane>& lanes, W
     const auto take = [&](int slice) {
         const Slice& last = place_of(std::max(0, slice - 1));
         Slice& next = place_of(slice);
-        next.tape.continue_from(last.tape, needed_from());
-        source(slice, next.tape);
+        next.buffer.continue_from(last.buffer, needed_from());
+        source(slice, next.buffer);
         bool has_work = false;
         for (std::size_t bank = 0; bank < banks_.size(); ++bank)
-            has_work |= banks_[bank].take(next.tape, now(), last.batches[bank], next.batches[bank]);
+            has_work |=
+                banks_[bank].take(next.buffer, now(), last.batches[bank], next.batches[bank]);
         return has_work;
     };
     const auto transform = [&](int slice) {
         for (std::size_t bank = 0; bank < banks_.size(); ++bank)
-            banks_[bank].transform(place_of(slice).tape, place_of(slice).batches[bank]);
+            banks_[bank].transform(place_of(slice).buffer, place_of(slice).batches[bank]);
     };
-    const auto serve = [&](int lane, int slice) {
-        const auto [bank, index] = places_[lane];
-        banks_[bank].serve(place_of(slice).tape, place_of(slice).batches[bank], index, lanes[lane]);
+    const auto serve = [&](int branch, int slice) {
+        const auto [bank, index] = places_[branch];
+        banks_[bank].serve(place_of(slice).buffer, place_of(slice).batches[bank], index,
+                           branches[branch]);
     };
     // By reference, or each call would allocate.
     run_pipeline(workers, {std::cref(take), std::cref(transform), std::cref(serve)}, slices,
-                 lanes.size(), slices_.size());
+                 branches.size(), slices_.size());
     latest_ = (latest_ + slices - 1) % slices_.size();
 }
 

@@ -9,20 +9,21 @@
 namespace gr::fscss::dsp
 {
 
-/// Input samples to the lanes: one Conditioner, and a Bank for each bandwidth. One splitter serves
-/// one stream, and a copy of a fresh one is cheaper than designing its filters again.
+/// Input samples to the branches: one Conditioner, and a Bank for each bandwidth. One splitter
+/// serves one stream, and a copy of a fresh one is cheaper than designing its filters again.
 class Splitter
 {
 public:
     Splitter(const RxSettings& settings, const Plan& plan);
 
-    /// Run the lanes, which are those of the plan, on these samples.
-    void feed(const Sample* samples, std::size_t count, std::vector<Lane>& lanes, Workers& workers);
+    /// Run the branches, which are those of the plan, on these samples.
+    void feed(const Sample* samples, std::size_t count, std::vector<Branch>& branches,
+              Workers& workers);
 
     /// After the end of the input: the same with some silence.
-    void pad(std::vector<Lane>& lanes, Workers& workers);
+    void pad(std::vector<Branch>& branches, Workers& workers);
 
-    /// No lane will report anything later that is due before this input sample.
+    /// No branch will report anything later that is due before this input sample.
     std::int64_t now() const { return conditioner_.settled(); }
 
     const PowerLog& input_powers() const { return conditioner_.powers(); }
@@ -32,21 +33,21 @@ private:
         int bank, index;
     };
 
-    /// A slice of the input on its way to the lanes.
+    /// A slice of the input on its way to the branches.
     struct Slice {
-        Tape tape;
+        SampleBuffer buffer;
         std::vector<Bank::Batch> batches; ///< by bank
     };
 
-    /// Adds the input of a slice to the tape.
-    using Source = std::function<void(int slice, Tape& tape)>;
+    /// Adds the input of a slice to the buffer.
+    using Source = std::function<void(int slice, SampleBuffer& buffer)>;
 
-    void run(int slices, const Source& source, std::vector<Lane>& lanes, Workers& workers);
+    void run(int slices, const Source& source, std::vector<Branch>& branches, Workers& workers);
     std::int64_t needed_from() const;
 
     Conditioner conditioner_;
     std::vector<Bank> banks_;
-    std::vector<Place> places_; ///< by lane
+    std::vector<Place> places_; ///< by branch
     std::size_t slice_size_;
     std::vector<Slice> slices_; ///< a ring
     int latest_ = 0;            ///< of them

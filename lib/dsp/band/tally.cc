@@ -9,16 +9,16 @@ namespace gr::fscss::dsp
 namespace
 {
 
-void add_sibling(ReceiverStats& sum, const ReceiverStats& lane)
+void add_sibling(ReceiverStats& sum, const ReceiverStats& branch)
 {
-    sum.preambles = std::max(sum.preambles, lane.preambles);
-    if (lane.foreign_preambles > sum.foreign_preambles) {
-        sum.foreign_preambles = lane.foreign_preambles;
-        sum.foreign_sync_word = lane.foreign_sync_word;
+    sum.preambles = std::max(sum.preambles, branch.preambles);
+    if (branch.foreign_preambles > sum.foreign_preambles) {
+        sum.foreign_preambles = branch.foreign_preambles;
+        sum.foreign_sync_word = branch.foreign_sync_word;
     }
-    sum.frames += lane.frames;
-    sum.bad_payloads += lane.bad_payloads;
-    sum.bad_headers += lane.bad_headers;
+    sum.frames += branch.frames;
+    sum.bad_payloads += branch.bad_payloads;
+    sum.bad_headers += branch.bad_headers;
 }
 
 /// Of a named and an exact bandwidth, the failures of the one that is in use count.
@@ -39,22 +39,23 @@ ReceiverStats of_siblings(const ReceiverStats& named, const ReceiverStats& exact
 
 } // namespace
 
-ReceiverStats tally(const Plan& plan, const std::vector<Lane>& lanes,
+ReceiverStats tally(const Plan& plan, const std::vector<Branch>& branches,
                     const std::vector<std::uint64_t>& dropped)
 {
     ReceiverStats total;
     std::uint64_t most_foreign = 0;
-    for (std::size_t first = 0, lane = 0; first < lanes.size(); first = lane) {
+    for (std::size_t first = 0, branch = 0; first < branches.size(); first = branch) {
         ReceiverStats sums[2]; // at the named bandwidth, and at the exact one
-        for (; lane < lanes.size() && plan.lanes[lane].channel == plan.lanes[first].channel;
-             ++lane) {
-            ReceiverStats own = lanes[lane].receiver().stats();
-            own.frames -= dropped[lane];
-            own.preambles -= std::min(own.preambles, dropped[lane]);
-            add_sibling(sums[plan.lanes[lane].lora_only], own);
+        for (; branch < branches.size() &&
+               plan.branches[branch].channel == plan.branches[first].channel;
+             ++branch) {
+            ReceiverStats own = branches[branch].receiver().stats();
+            own.frames -= dropped[branch];
+            own.preambles -= std::min(own.preambles, dropped[branch]);
+            add_sibling(sums[plan.branches[branch].lora_only], own);
             total.skipped += own.skipped;
         }
-        const ReceiverStats channel = lane == first + 1 ? sums[0] : of_siblings(sums[0], sums[1]);
+        const ReceiverStats channel = branch == first + 1 ? sums[0] : of_siblings(sums[0], sums[1]);
         total.preambles += channel.preambles;
         total.bad_headers += channel.bad_headers;
         total.bad_payloads += channel.bad_payloads;

@@ -33,7 +33,8 @@ public:
     /// A long frame's work may overdraw it.
     void spend(double units) { balance_ -= units; }
 
-    /// For finding frames and first looks, which go before all else and leave no lasting debt.
+    /// For finding frames and single-path passes, which go before all else and leave no lasting
+    /// debt.
     void spend_first(double units)
     {
         balance_ = std::max(std::min(balance_, -capacity / 2), balance_ - units);
@@ -49,7 +50,7 @@ public:
     }
 
     /// The less a kind of work gains for its cost, the more it must leave for the others.
-    enum Rank { cancelling, looking, wide_search, widest_search };
+    enum Rank { cancelling, rake, wide_search, widest_search };
 
     bool has_room(Rank rank) const { return lifted_ || balance_ > (rank - 1) * capacity / 4; }
 
@@ -81,18 +82,18 @@ inline double scan(double chips)
     return 25 * chips;
 }
 
-inline double sighting(int size)
+inline double acquisition(int size)
 {
     return 30 * (14.0 * size + 1000);
 }
 
-inline double first_look(int symbols, int size)
+inline double single_path(int symbols, int size)
 {
     return symbols * (18.0 * size + 1200);
 }
 
 /// To cut a symbol out and follow its taps, before any is weighed.
-inline double second_look(int symbols, int size)
+inline double rake(int symbols, int size)
 {
     return symbols * (22.0 * size + 4000);
 }
@@ -101,7 +102,7 @@ inline constexpr double tap_bin = 3; ///< to weigh a bin through one tap
 inline constexpr double rival_bin =
     14; ///< to learn from a bin that could be the one sent, at one tap
 inline constexpr double pass_a_sample = 1.5; ///< of the canceller
-inline constexpr double gain_sample = 700;   ///< to smooth one, at every pace
+inline constexpr double gain_sample = 700;   ///< to smooth one, at every Doppler spread
 inline constexpr double beam_path = 16;      ///< for each step
 inline constexpr double beam_step = 2500;
 inline constexpr double header = 80e3;

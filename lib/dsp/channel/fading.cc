@@ -3,8 +3,9 @@
 // whose two spectral humps stand in for the edges of Jakes' spectrum. With the state (g, g'/ω) its
 // stationary covariance is the gain's power times the identity, so a step is
 //     x ← F x,    P ← F (P − power · I) Fᵀ + power · I,    F = exp(ω Δt [[0, 1], [−1, −2ζ]]).
-// The pace ω is not known, so each of a few is tried and scored by its likelihood. The slowest is a
-// fixed path, and the fastest forgets all between symbols, which is non-coherent reception.
+// The Doppler spread ω is not known, so each of a few is tried and scored by its likelihood. The
+// slowest is a fixed path, and the fastest forgets all between symbols, which is non-coherent
+// reception.
 
 #include "dsp/channel/fading.h"
 
@@ -16,9 +17,9 @@ namespace gr::fscss::dsp
 namespace
 {
 
-/// Steps of about two: a pace that is off by √2 costs next to nothing.
-constexpr std::array<double, pace_count> rates = {0.003, 0.012, 0.035, 0.08, 0.16,
-                                                  0.32,  0.6,   1.2,   40};
+/// Steps of about two: a Doppler spread that is off by √2 costs next to nothing.
+constexpr std::array<double, doppler_count> rates = {0.003, 0.012, 0.035, 0.08, 0.16,
+                                                     0.32,  0.6,   1.2,   40};
 
 /// ζ. Less would ring at one frequency, and more would roughen the gain.
 constexpr double damping = 0.2;
@@ -28,15 +29,15 @@ struct Transition {
 };
 
 const auto transitions = [] {
-    std::array<std::array<Transition, 2>, pace_count> table;
+    std::array<std::array<Transition, 2>, doppler_count> table;
     const double ring = std::sqrt(1 - damping * damping);
-    for (int pace = 0; pace < pace_count; ++pace)
+    for (int doppler = 0; doppler < doppler_count; ++doppler)
         for (const int long_step : {0, 1}) {
-            const double angle = rates[pace] * (long_step ? 1.25 : 1),
+            const double angle = rates[doppler] * (long_step ? 1.25 : 1),
                          fall = std::exp(-damping * angle);
             const double c = fall * std::cos(ring * angle),
                          s = fall * std::sin(ring * angle) / ring;
-            table[pace][long_step] = {c + damping * s, s, c - damping * s};
+            table[doppler][long_step] = {c + damping * s, s, c - damping * s};
         }
     return table;
 }();
@@ -50,19 +51,19 @@ double log_density(double error, double variance, double tails)
 
 } // namespace
 
-double pace_rate(int pace)
+double doppler_rate(int doppler)
 {
-    return rates[pace];
+    return rates[doppler];
 }
 
-int best_pace(const PaceScores& scores)
+int best_doppler(const DopplerScores& scores)
 {
     return std::max_element(scores.begin(), scores.end()) - scores.begin();
 }
 
-void FadeFilter::step(int pace, double power, bool long_step)
+void FadeFilter::step(int doppler, double power, bool long_step)
 {
-    const auto [keep, couple, decay] = transitions[pace][long_step];
+    const auto [keep, couple, decay] = transitions[doppler][long_step];
     const Complex mean = keep * mean_ + couple * rate_;
     rate_ = decay * rate_ - couple * mean_;
     mean_ = mean;
@@ -110,20 +111,20 @@ Gain FadeFilter::joined(const FadeFilter& backward, double power) const
 
 void FadeBank::step(double power, bool long_step)
 {
-    for (int pace = 0; pace < pace_count; ++pace)
-        filters_[pace].step(pace, power, long_step);
+    for (int doppler = 0; doppler < doppler_count; ++doppler)
+        filters_[doppler].step(doppler, power, long_step);
 }
 
-void FadeBank::observe(const GainSample& sample, PaceScores& scores)
+void FadeBank::observe(const GainSample& sample, DopplerScores& scores)
 {
     if (sample.noise <= 0)
         return;
     const double absent = log_density(std::norm(sample.value), sample.noise, sample.tails);
-    for (int pace = 0; pace < pace_count; ++pace)
-        scores[pace] += filters_[pace].observe(sample) - absent;
+    for (int doppler = 0; doppler < doppler_count; ++doppler)
+        scores[doppler] += filters_[doppler].observe(sample) - absent;
 }
 
-void GainSeries::add_scores(PaceScores& scores) const
+void GainSeries::add_scores(DopplerScores& scores) const
 {
     FadeBank bank(power);
     for (int i = 0; i < int(samples.size()); ++i) {
@@ -132,19 +133,19 @@ void GainSeries::add_scores(PaceScores& scores) const
     }
 }
 
-std::vector<Gain> GainSeries::smoothed(int pace) const
+std::vector<Gain> GainSeries::smoothed(int doppler) const
 {
     const int count = samples.size();
     std::vector<FadeFilter> before(count);
     FadeFilter forward(power), backward(power);
     for (int i = 0; i < count; ++i) {
-        forward.step(pace, power, i == long_step);
+        forward.step(doppler, power, i == long_step);
         before[i] = forward;
         forward.observe(samples[i]);
     }
     std::vector<Gain> gains(count);
     for (int i = count - 1; i >= 0; --i) {
-        backward.step(pace, power, i + 1 == long_step);
+        backward.step(doppler, power, i + 1 == long_step);
         gains[i] = before[i].joined(backward, power);
         backward.observe(samples[i]);
     }

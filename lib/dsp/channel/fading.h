@@ -26,17 +26,18 @@ struct Gain {
 };
 
 /// How fast a gain changes, from hardly at all to anew each symbol.
-inline constexpr int pace_count = 9;
+inline constexpr int doppler_count = 9;
 
 /// In rad a symbol: about 4.4 times the Doppler shift in cycles a symbol.
-FSCSS_API double pace_rate(int pace);
+FSCSS_API double doppler_rate(int doppler);
 
-/// For each pace, ln of how much likelier the samples are with such a gain than with none.
-using PaceScores = std::array<double, pace_count>;
+/// For each Doppler spread, ln of how much likelier the samples are with such a gain than with
+/// none.
+using DopplerScores = std::array<double, doppler_count>;
 
-FSCSS_API int best_pace(const PaceScores& scores);
+FSCSS_API int best_doppler(const DopplerScores& scores);
 
-/// A Kalman filter of one gain at one pace.
+/// A Kalman filter of one gain at one Doppler spread.
 class FadeFilter
 {
 public:
@@ -44,7 +45,7 @@ public:
     explicit FadeFilter(double power = 0) : value_(power), slope_(power) {}
 
     /// Move on by a symbol, or by the 1¼ that end the preamble.
-    void step(int pace, double power, bool long_step);
+    void step(int doppler, double power, bool long_step);
 
     Gain gain() const { return {mean_, value_}; }
 
@@ -59,20 +60,20 @@ private:
     double value_, cross_ = 0, slope_; ///< the covariance of the two
 };
 
-/// A filter for each pace, to learn which is the true one.
+/// A filter for each Doppler spread, to learn which is the true one.
 class FadeBank
 {
 public:
     explicit FadeBank(double power = 0) { filters_.fill(FadeFilter(power)); }
 
     void step(double power, bool long_step);
-    Gain gain(int pace) const { return filters_[pace].gain(); }
+    Gain gain(int doppler) const { return filters_[doppler].gain(); }
 
-    /// Add the sample's evidence to the scores.
-    void observe(const GainSample& sample, PaceScores& scores);
+    /// Add the sample's LLR to the scores.
+    void observe(const GainSample& sample, DopplerScores& scores);
 
 private:
-    std::array<FadeFilter, pace_count> filters_;
+    std::array<FadeFilter, doppler_count> filters_;
 };
 
 /// One gain through a frame.
@@ -81,11 +82,11 @@ struct FSCSS_API GainSeries {
     double power = 0;
     int long_step = -1; ///< the sample that comes 1¼ symbols after the one before
 
-    void add_scores(PaceScores& scores) const;
+    void add_scores(DopplerScores& scores) const;
 
     /// The gain at each sample, from all the others. A decision that rests on it cannot confirm
     /// itself.
-    std::vector<Gain> smoothed(int pace) const;
+    std::vector<Gain> smoothed(int doppler) const;
 };
 
 } // namespace gr::fscss::dsp

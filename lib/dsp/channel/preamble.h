@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/channel/placement.h"
+#include "dsp/channel/sync_state.h"
 #include "dsp/waveform/burst.h"
 
 #include <bitset>
@@ -41,10 +41,10 @@ struct Preamble {
     static constexpr int max_followed = 16; ///< up-chirps; earlier ones tell little more
 
     int sf;
-    Placement end; ///< of the first symbol after it
+    SyncState end; ///< of the first symbol after it
     int up_chirps;
     SyncShifts sync;
-    double evidence = 0;    ///< nats
+    double llr = 0;         ///< nats
     Level level{};          ///< of the main path
     double echo_signal = 0; ///< of all other paths, if one of them matters
     TapSet taps{};          ///< that are worth cancelling
@@ -53,7 +53,7 @@ struct Preamble {
     double symbols() const { return up_chirps + sync_and_down_chirps; }
     double start() const { return end.after(-symbols(), size()).start; }
 
-    /// The whole chirps that a look follows, in order.
+    /// The whole chirps that a pass follows, in order.
     std::vector<Chirp> chirps() const
     {
         std::vector<Chirp> all;

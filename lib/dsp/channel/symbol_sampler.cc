@@ -40,7 +40,7 @@ const float* matched_filter(double fraction)
 } // namespace
 
 SymbolSampler::SymbolSampler(const History& history, int sf)
-    : history_(history), sf_(sf), dechirper_(size()), lora_turns_(base_chirp(size())),
+    : history_(history), sf_(sf), dechirper_(size()), lora_rotations_(base_chirp(size())),
       chips_(size()), bins_(size())
 {
 }
@@ -50,12 +50,12 @@ bool SymbolSampler::has(double start) const
     return 2 * (start + size() + filter_overhang) <= history_.end();
 }
 
-const Sample* SymbolSampler::chips(const Placement& at)
+const Sample* SymbolSampler::chips(const SyncState& at)
 {
     // A clock error moves a piece this short by a hundredth of a chip, so one delay serves it.
     const int piece = std::min(size(), symbol_loops::max_filter_chips);
     for (int done = 0; done < size(); done += piece) {
-        const double position = 2 * (at.start + done + at.stretch * (done + (piece - 1) / 2.0));
+        const double position = 2 * (at.start + done + at.sfo * (done + (piece - 1) / 2.0));
         const double whole = std::floor(position);
         const std::int64_t first = std::int64_t(whole) - taps_before;
         const Sample* samples = history_.find(first, 2 * (piece + filter_overhang));
@@ -70,9 +70,9 @@ const Sample* SymbolSampler::chips(const Placement& at)
     return chips_.data();
 }
 
-const Sample* SymbolSampler::bins(const Placement& placement, Slope slope)
+const Sample* SymbolSampler::bins(const SyncState& sync_state, Slope slope)
 {
-    chips(placement);
+    chips(sync_state);
     if (slope == Slope::down)
         volk_32fc_conjugate_32fc(chips_.data(), chips_.data(), size());
     dechirper_.transform(chips_.data(), bins_.data());

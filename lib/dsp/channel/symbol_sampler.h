@@ -25,10 +25,10 @@ public:
     bool has(double start) const;
 
     /// The symbol's chips, valid until the next call. What the history lacks is silence.
-    const Sample* chips(const Placement& placement);
+    const Sample* chips(const SyncState& sync_state);
 
     /// The paper's Y[l] of the symbol, or of its conjugate for a down-chirp.
-    const Sample* bins(const Placement& placement, Slope slope = Slope::up);
+    const Sample* bins(const SyncState& sync_state, Slope slope = Slope::up);
 
     const Sample* last_chips() const { return chips_.data(); }
 
@@ -36,13 +36,13 @@ public:
     int bin_of(int shift) const { return (shift + size() / 2) & (size() - 1); }
 
     /// x0[l]. LoRa's symbols all start at phase 0, so their peaks are real only after this turn.
-    const Sample* lora_turns() const { return lora_turns_.data(); }
+    const Sample* lora_rotations() const { return lora_rotations_.data(); }
 
 private:
     const History& history_;
     int sf_;
     Dechirper dechirper_;
-    std::vector<Sample> lora_turns_;
+    std::vector<Sample> lora_rotations_;
     volk::vector<Sample> chips_, bins_;
 };
 

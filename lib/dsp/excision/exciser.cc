@@ -36,27 +36,27 @@ Exciser::Cutting::Cutting(double bandwidth) : blanker(blanker_for(bandwidth, lon
 
 Exciser::Exciser(double bandwidth, int lowest_sf, int highest_sf, bool enabled)
     : bandwidth_(bandwidth), block_(std::min(longest_block, 1 << lowest_sf)),
-      finder_(bandwidth, highest_sf), watch_(block_), tape_(hop),
+      finder_(bandwidth, highest_sf), watch_(block_), buffer_(hop),
       blanker_(blanker_for(bandwidth, block_)), enabled_(enabled), engaged_(enabled)
 {
 }
 
 void Exciser::feed(const Sample* samples, std::size_t count, const Sink& sink)
 {
-    tape_.append(samples, count);
+    buffer_.append(samples, count);
     if (enabled_)
-        blanker_.scan(tape_);
-    while (watched_ + block_ <= (enabled_ ? blanker_.settled() : tape_.end()))
+        blanker_.scan(buffer_);
+    while (watched_ + block_ <= (enabled_ ? blanker_.settled() : buffer_.end()))
         step(sink);
     pass_on(engaged_ ? judged_ : watched_ - watch_.age(), sink);
-    tape_.forget_before(judged_ - (finder_.reach() + 2) * hop);
+    buffer_.forget_before(judged_ - (finder_.reach() + 2) * hop);
 }
 
 void Exciser::step(const Sink& sink)
 {
     if (!engaged_)
         judged_ = std::max(judged_, watched_ - watch_.age());
-    watch_.add(tape_.at(watched_));
+    watch_.add(buffer_.at(watched_));
     watched_ += block_;
     if (!enabled_)
         return watch_.dismiss();
@@ -70,8 +70,8 @@ void Exciser::step(const Sink& sink)
     if (!engaged_ && latest >= next_glimpse_) {
         next_glimpse_ =
             latest + (latest < last_cut_ + alert_time ? alert_interval : glimpse_interval);
-        if (finder_.glimpses(tape_, latest) &&
-            finder_.judge(tape_, latest, latest) == Verdict::narrow)
+        if (finder_.glimpses(buffer_, latest) &&
+            finder_.judge(buffer_, latest, latest) == Verdict::narrow)
             engage(latest + 2);
     }
     if (engaged_) {
@@ -94,7 +94,7 @@ void Exciser::judge_windows(std::int64_t latest, bool ending, const Sink& sink)
         const std::int64_t last = next_ + finder_.reach();
         if (last > latest && !ending && last_cut_ == next_ - 1)
             return; // it will hardly be clear, so one verdict on it will do
-        const Verdict verdict = finder_.judge(tape_, next_, std::min(last, latest));
+        const Verdict verdict = finder_.judge(buffer_, next_, std::min(last, latest));
         if (verdict != Verdict::clear && last > latest && !ending)
             return;
         // The samples up to this window's middle lie in no later one.
@@ -105,7 +105,7 @@ void Exciser::judge_windows(std::int64_t latest, bool ending, const Sink& sink)
                 cutting_.emplace(bandwidth_);
         }
         if (cutting_)
-            cut(verdict == Verdict::narrow ? finder_.interference(tape_) : nullptr, end, sink);
+            cut(verdict == Verdict::narrow ? finder_.interference(buffer_) : nullptr, end, sink);
         else
             pass_on(end, sink);
         if (next_ >= std::max(engaged_until_, last_cut_ + lingering))
@@ -117,8 +117,8 @@ void Exciser::cut(const Sample* interference, std::int64_t end, const Sink& sink
 {
     Cutting& cutting = *cutting_;
     const int count = end - judged_, skipped = hop - count;
-    const Sample* in = tape_.at(judged_);
-    Sample* out = cutting.tape.extend(count);
+    const Sample* in = buffer_.at(judged_);
+    Sample* out = cutting.buffer.extend(count);
     for (int n = 0; n < count; ++n)
         out[n] = in[n] - cutting.overlap[skipped + n] -
                  (interference ? interference[skipped + n] : Sample(0));
@@ -128,7 +128,7 @@ void Exciser::cut(const Sample* interference, std::int64_t end, const Sink& sink
         cutting.overlap.fill(0);
     judged_ = end;
 
-    cutting.blanker.scan(cutting.tape);
+    cutting.blanker.scan(cutting.buffer);
     pass_cut(cutting.blanker.settled(), sink);
 }
 
@@ -136,15 +136,15 @@ void Exciser::pass_cut(std::int64_t end, const Sink& sink)
 {
     Cutting& cutting = *cutting_;
     const std::int64_t count = std::min(end - cutting.passed, stream_end_ - passed_);
-    sink(cutting.tape.at(cutting.passed), count);
+    sink(cutting.buffer.at(cutting.passed), count);
     passed_ += count;
-    cutting.tape.forget_before(cutting.passed += count);
+    cutting.buffer.forget_before(cutting.passed += count);
 }
 
 void Exciser::come_to_rest(const Sink& sink)
 {
     if (cutting_)
-        pass_cut(cutting_->tape.end(), sink);
+        pass_cut(cutting_->buffer.end(), sink);
     cutting_.reset();
     engaged_ = false;
 }
@@ -155,16 +155,16 @@ void Exciser::pass_on(std::int64_t end, const Sink& sink)
     const std::int64_t count = std::min(judged_, stream_end_) - passed_;
     if (cutting_ || count <= 0)
         return;
-    sink(tape_.at(passed_), count);
+    sink(buffer_.at(passed_), count);
     passed_ += count;
 }
 
 void Exciser::flush(const Sink& sink)
 {
-    stream_end_ = tape_.end();
+    stream_end_ = buffer_.end();
     const std::int64_t latest = (stream_end_ + hop - 1) / hop;
     const std::size_t silence = (latest + 1) * hop - stream_end_;
-    std::fill_n(tape_.extend(silence), silence, 0);
+    std::fill_n(buffer_.extend(silence), silence, 0);
     pass_on(judged_, sink);
     judge_windows(latest, true, sink);
     come_to_rest(sink);

@@ -47,9 +47,9 @@ private:
         explicit Cutting(double bandwidth);
 
         std::array<Sample, hop> overlap{}; ///< to subtract, from the window before
-        Tape tape;
+        SampleBuffer buffer;
         PulseBlanker blanker;
-        std::int64_t passed = 0; ///< on that tape
+        std::int64_t passed = 0; ///< on that buffer
     };
 
     void step(const Sink& sink);
@@ -64,7 +64,7 @@ private:
     int block_;
     NarrowFinder finder_;
     OnsetWatch watch_;
-    Tape tape_;
+    SampleBuffer buffer_;
     PulseBlanker blanker_;
     std::optional<Cutting> cutting_;
     bool enabled_;

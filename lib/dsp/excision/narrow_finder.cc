@@ -47,12 +47,12 @@ NarrowFinder::NarrowFinder(double bandwidth, int highest_sf)
 {
 }
 
-bool NarrowFinder::glimpses(const Tape& tape, std::int64_t window)
+bool NarrowFinder::glimpses(const SampleBuffer& buffer, std::int64_t window)
 {
     std::bitset<strips> high;
     high.set();
     for (const int age : {0, 2, 3}) { // uneven, since a preamble repeats itself
-        const auto& seen = spectrogram_.at(tape, std::max<std::int64_t>(window - age, 0));
+        const auto& seen = spectrogram_.at(buffer, std::max<std::int64_t>(window - age, 0));
         for (int strip = 0; strip < strips; ++strip)
             if (strip < lowest_strip || strip > highest_strip ||
                 seen.levels[strip] <= (age ? skirt_strip : 1) * above_noise * seen.median)
@@ -63,12 +63,13 @@ bool NarrowFinder::glimpses(const Tape& tape, std::int64_t window)
     return true;
 }
 
-NarrowFinder::Verdict NarrowFinder::judge(const Tape& tape, std::int64_t window, std::int64_t last)
+NarrowFinder::Verdict NarrowFinder::judge(const SampleBuffer& buffer, std::int64_t window,
+                                          std::int64_t last)
 {
     window_ = window;
     first_ = std::max<std::int64_t>(window - reach_, 0);
     last_ = last;
-    const auto& own = spectrogram_.at(tape, window);
+    const auto& own = spectrogram_.at(buffer, window);
     // The threshold only rises with the floor, which is at least the window's own median.
     const auto in_reach = own.levels.begin() + lowest_strip;
     if (*std::max_element(in_reach, in_reach + highest_strip - lowest_strip + 1) <=
@@ -78,7 +79,7 @@ NarrowFinder::Verdict NarrowFinder::judge(const Tape& tape, std::int64_t window,
     const float weight = 1.f / (last_ - first_ + 1);
     Strips means{}, lasting{};
     for (std::int64_t other = first_; other <= last_; ++other) {
-        const Strips& levels = spectrogram_.at(tape, other).levels;
+        const Strips& levels = spectrogram_.at(buffer, other).levels;
         for (int strip = 0; strip < strips; ++strip) {
             means[strip] += weight * levels[strip];
             lasting[strip] += weight * std::min(levels[strip], most_weight * own.levels[strip]);
@@ -116,7 +117,7 @@ bool NarrowFinder::is_hump(int strip) const
     return high - low + 1 > widest_;
 }
 
-const Sample* NarrowFinder::interference(const Tape& tape)
+const Sample* NarrowFinder::interference(const SampleBuffer& buffer)
 {
     std::bitset<strips> marked;
     for (const int seed : seeds_)
@@ -129,20 +130,20 @@ const Sample* NarrowFinder::interference(const Tape& tape)
     Shares shares{};
     for (int strip = 0; strip < strips; ++strip)
         if (marked[strip])
-            shares_of_strip(tape, strip, shares);
-    return spectrogram_.part(tape, window_, shares);
+            shares_of_strip(buffer, strip, shares);
+    return spectrogram_.part(buffer, window_, shares);
 }
 
-void NarrowFinder::shares_of_strip(const Tape& tape, int strip, Shares& shares)
+void NarrowFinder::shares_of_strip(const SampleBuffer& buffer, int strip, Shares& shares)
 {
     const int lowest = strip * strip_bins;
     std::array<float, strip_bins> sums{};
     for (std::int64_t other = first_; other <= last_; ++other) {
-        const float* powers = &spectrogram_.at(tape, other).powers[lowest];
+        const float* powers = &spectrogram_.at(buffer, other).powers[lowest];
         for (int bin = 0; bin < strip_bins; ++bin)
             sums[bin] += powers[bin];
     }
-    const float* own = &spectrogram_.at(tape, window_).powers[lowest];
+    const float* own = &spectrogram_.at(buffer, window_).powers[lowest];
     for (int bin = 0; bin < strip_bins; ++bin)
         if (const float mean = sums[bin] / (last_ - first_ + 1); mean > skirt_bin * threshold_)
             shares[lowest + bin] = 1 - floor_ / std::max(mean, own[bin]);

@@ -25,7 +25,7 @@ public:
     int reach() const { return reach_; }
 
     /// A quick look: does one strip stand out in this window and in two shortly before it?
-    bool glimpses(const Tape& tape, std::int64_t window);
+    bool glimpses(const SampleBuffer& buffer, std::int64_t window);
 
     enum class Verdict {
         clear,  ///< nothing in the window stands above the floor
@@ -34,17 +34,17 @@ public:
     };
 
     /// Judge a window by those from a reach before it up to `last`.
-    Verdict judge(const Tape& tape, std::int64_t window, std::int64_t last);
+    Verdict judge(const SampleBuffer& buffer, std::int64_t window, std::int64_t last);
 
     /// After the verdict `narrow`: what to subtract from the window's samples.
-    const Sample* interference(const Tape& tape);
+    const Sample* interference(const SampleBuffer& buffer);
 
 private:
     using Strips = Spectrogram::Strips;
 
     float threshold_over(float floor) const;
     bool is_hump(int strip) const;
-    void shares_of_strip(const Tape& tape, int strip, Shares& shares);
+    void shares_of_strip(const SampleBuffer& buffer, int strip, Shares& shares);
 
     int reach_;
     int widest_; ///< strips

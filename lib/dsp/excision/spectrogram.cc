@@ -30,19 +30,19 @@ const std::array<Sample, size>& hann()
 
 Spectrogram::Spectrogram(int kept) : fft_(size), windows_(kept), samples_(size), bins_(size) {}
 
-void Spectrogram::transform(const Tape& tape, std::int64_t index)
+void Spectrogram::transform(const SampleBuffer& buffer, std::int64_t index)
 {
-    stream_loops::multiply(tape.at((index - 1) * hop), hann().data(), size, samples_.data());
+    stream_loops::multiply(buffer.at((index - 1) * hop), hann().data(), size, samples_.data());
     fft_(samples_.data(), bins_.data());
 }
 
-const Spectrogram::Window& Spectrogram::at(const Tape& tape, std::int64_t index)
+const Spectrogram::Window& Spectrogram::at(const SampleBuffer& buffer, std::int64_t index)
 {
     Window& window = windows_[index % windows_.size()];
     if (window.index == index)
         return window;
     window.index = index;
-    transform(tape, index);
+    transform(buffer, index);
     stream_loops::powers(bins_.data(), size, window.powers.data());
     stream_loops::energies(bins_.data(), strips, strip_bins, window.levels.data());
     for (float& level : window.levels)
@@ -58,10 +58,10 @@ const Spectrogram::Window& Spectrogram::at(const Tape& tape, std::int64_t index)
     return window;
 }
 
-const Sample* Spectrogram::part(const Tape& tape, std::int64_t index,
+const Sample* Spectrogram::part(const SampleBuffer& buffer, std::int64_t index,
                                 const std::array<float, size>& shares)
 {
-    transform(tape, index);
+    transform(buffer, index);
     // Bins in reverse order make the forward transform the inverse, with frequency 0 first again.
     for (int bin = 0; bin < size; ++bin)
         samples_[(size / 2 - bin) & (size - 1)] = bins_[bin] * (shares[bin] / size);

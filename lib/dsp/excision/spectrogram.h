@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/filters/fft.h"
-#include "dsp/filters/tape.h"
+#include "dsp/filters/sample_buffer.h"
 
 #include <volk/volk_alloc.hh>
 
@@ -35,12 +35,13 @@ public:
     /// It remembers this many windows in a row.
     explicit Spectrogram(int kept);
 
-    /// The tape must hold the window, unless it is remembered.
-    const Window& at(const Tape& tape, std::int64_t index);
+    /// The buffer must hold the window, unless it is remembered.
+    const Window& at(const SampleBuffer& buffer, std::int64_t index);
 
     /// The part of a window's samples that these shares of its bins make up. It is valid until the
     /// next call.
-    const Sample* part(const Tape& tape, std::int64_t index, const std::array<float, size>& shares);
+    const Sample* part(const SampleBuffer& buffer, std::int64_t index,
+                       const std::array<float, size>& shares);
 
     /// The lowest median of late: the noise, unless strong frames never pause.
     float quiet() const { return std::min(quiet_[0], quiet_[1]); }
@@ -48,7 +49,7 @@ public:
     static float median_of(const Strips& levels);
 
 private:
-    void transform(const Tape& tape, std::int64_t index);
+    void transform(const SampleBuffer& buffer, std::int64_t index);
 
     Fft fft_;
     std::vector<Window> windows_;

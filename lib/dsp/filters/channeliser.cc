@@ -57,7 +57,8 @@ Channeliser::Channeliser(double ratio, BlockSizes sizes, const std::vector<doubl
             outputs_.emplace_back(Output{bin, (frequency - double(bin) / sizes.input) * ratio, {}});
         // The second term is for the centre's place among the bins, which is `half` and not 0.
         for (std::size_t n = 0; n < whole_strides(sizes.hop()); ++n)
-            output.turns.push_back(turn_of(-output.rest * n - double(half) * (n + margin) / size));
+            output.rotations.push_back(
+                turn_of(-output.rest * n - double(half) * (n + margin) / size));
     }
 }
 
@@ -87,16 +88,16 @@ std::optional<std::int64_t> Channeliser::take_block(std::int64_t end, Batch& bat
     return block_end;
 }
 
-void Channeliser::transform(const Tape& tape, Batch& batch) const
+void Channeliser::transform(const SampleBuffer& buffer, Batch& batch) const
 {
     batch.spectra.resize(std::max(batch.spectra.size(), batch.count * block_room()));
     for (int block = 0; block < batch.count; ++block)
-        transform(tape, batch.first + block, &batch.spectra[block * block_room()]);
+        transform(buffer, batch.first + block, &batch.spectra[block * block_room()]);
 }
 
-void Channeliser::transform(const Tape& tape, std::int64_t block, Sample* spectrum) const
+void Channeliser::transform(const SampleBuffer& buffer, std::int64_t block, Sample* spectrum) const
 {
-    const Sample* samples = tape.at(start_of(block));
+    const Sample* samples = buffer.at(start_of(block));
     Sample* work = scratch(block_room());
     if (!Fft::is_aligned(samples)) {
         std::copy_n(samples, sizes_.input, work);
@@ -141,9 +142,9 @@ const Sample* Channeliser::extract(int channel, const Batch& batch, int block) c
     const int bin_turn =
         wrapped(std::int64_t(output.bin) * wrapped(start_of(number), sizes_.input), sizes_.input);
     const double rest_turn = output.rest * sizes_.hop() * double(number);
-    stream_loops::turn_reversed(reversed + sizes_.output - margin, sizes_.hop(),
-                                turn_of(-double(bin_turn) / sizes_.input - rest_turn),
-                                output.turns.data(), bins);
+    stream_loops::rotate_reversed(reversed + sizes_.output - margin, sizes_.hop(),
+                                  turn_of(-double(bin_turn) / sizes_.input - rest_turn),
+                                  output.rotations.data(), bins);
     return bins;
 }
 

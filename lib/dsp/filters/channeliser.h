@@ -3,7 +3,7 @@
 
 #include "dsp/filters/block_sizes.h"
 #include "dsp/filters/fft.h"
-#include "dsp/filters/tape.h"
+#include "dsp/filters/sample_buffer.h"
 
 #include <volk/volk_alloc.hh>
 
@@ -38,7 +38,7 @@ public:
     /// ends.
     std::optional<std::int64_t> take_block(std::int64_t end, Batch& batch);
 
-    void transform(const Tape& tape, Batch& batch) const;
+    void transform(const SampleBuffer& buffer, Batch& batch) const;
 
     /// A channel's hop() samples from one of the batch's blocks, valid until this thread's next
     /// call.
@@ -50,16 +50,16 @@ public:
 
 private:
     struct Output {
-        int bin;                   ///< nearest to the centre
-        double rest;               ///< cycles an output sample, from that bin to the centre
-        std::vector<Sample> turns; ///< the mixer over one hop
+        int bin;                       ///< nearest to the centre
+        double rest;                   ///< cycles an output sample, from that bin to the centre
+        std::vector<Sample> rotations; ///< the mixer over one hop
     };
 
     // `block` counts from the stream's first.
     double exact_start_of(std::int64_t block) const;
     std::int64_t start_of(std::int64_t block) const;
     double lateness_of(std::int64_t block) const;
-    void transform(const Tape& tape, std::int64_t block, Sample* spectrum) const;
+    void transform(const SampleBuffer& buffer, std::int64_t block, Sample* spectrum) const;
 
     std::size_t block_room() const { return input_room_ + output_room_; }
 

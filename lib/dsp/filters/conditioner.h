@@ -20,19 +20,19 @@ public:
     Conditioner(double sample_rate, double bandwidth, bool mirror,
                 std::optional<PulseBlanker::Band> band = {});
 
-    /// The tape must keep all from settled() on.
-    void feed(const Sample* samples, std::size_t count, Tape& tape);
+    /// The buffer must keep all from settled() on.
+    void feed(const Sample* samples, std::size_t count, SampleBuffer& buffer);
 
     /// After the end of the input: add silence until settled() has grown.
-    void pad(Tape& tape);
+    void pad(SampleBuffer& buffer);
 
-    /// The tape's samples before this one will not change.
+    /// The buffer's samples before this one will not change.
     std::int64_t settled() const { return blanker_ ? blanker_->settled() : end_; }
 
     const PowerLog& powers() const { return powers_; }
 
 private:
-    void process(const Sample* samples, Tape& tape);
+    void process(const Sample* samples, SampleBuffer& buffer);
 
     int block_;
     double block_chips_;

@@ -2,8 +2,8 @@
 #include <gnuradio/fscss/dsp/front_end.h>
 
 #include "dsp/filters/conditioner.h"
+#include "dsp/filters/down_converter.h"
 #include "dsp/filters/mirror.h"
-#include "dsp/filters/tuner.h"
 
 namespace gr::fscss::dsp
 {
@@ -19,24 +19,25 @@ struct FrontEnd::State {
     explicit State(const LinkSettings& settings)
         : settings(settings),
           conditioner(settings.sample_rate, settings.bandwidth, mirrors_input(settings)),
-          tuner(settings.sample_rate / settings.bandwidth,
-                tuned_frequency(settings, settings.offset))
+          converter(settings.sample_rate / settings.bandwidth,
+                    tuned_frequency(settings, settings.offset))
     {
     }
 
     void tune(std::vector<Sample>& out)
     {
-        tuner.advance(tape, conditioner.settled(), [&](const Sample* samples, std::size_t count) {
-            out.insert(out.end(), samples, samples + count);
-            outputs += count;
-        });
-        tape.forget_before(tuner.taken());
+        converter.advance(buffer, conditioner.settled(),
+                          [&](const Sample* samples, std::size_t count) {
+                              out.insert(out.end(), samples, samples + count);
+                              outputs += count;
+                          });
+        buffer.forget_before(converter.taken());
     }
 
     LinkSettings settings;
-    Tape tape;
+    SampleBuffer buffer;
     Conditioner conditioner;
-    Tuner tuner;
+    DownConverter converter;
     std::int64_t inputs = 0, outputs = 0;
 };
 
@@ -53,7 +54,7 @@ void FrontEnd::feed(const Sample* samples, std::size_t count, std::vector<Sample
     State& s = *state_;
     s.inputs += count;
     for (std::size_t done = 0; done < count; done += slice) {
-        s.conditioner.feed(samples + done, std::min(slice, count - done), s.tape);
+        s.conditioner.feed(samples + done, std::min(slice, count - done), s.buffer);
         s.tune(out);
     }
 }
@@ -64,7 +65,7 @@ void FrontEnd::flush(std::vector<Sample>& out)
     const std::int64_t wanted =
         std::ceil(s.inputs * 2 / (s.settings.sample_rate / s.settings.bandwidth));
     while (s.outputs < wanted) {
-        s.conditioner.pad(s.tape);
+        s.conditioner.pad(s.buffer);
         s.tune(out);
     }
     out.resize(out.size() - (s.outputs - wanted));

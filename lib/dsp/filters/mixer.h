@@ -32,8 +32,8 @@ public:
     const Sample* shift(const Sample* in, int count, Sample* out)
     {
         for (int done = 0; shifts_ && done < count; done += piece) {
-            stream_loops::turn(in + done, piece, Sample(start_), re_.data(), im_.data(),
-                               out + done);
+            stream_loops::rotate(in + done, piece, Sample(start_), re_.data(), im_.data(),
+                                 out + done);
             start_ *= step_ * (1.5 - std::norm(start_) / 2); // holds the magnitude at 1
         }
         return shifts_ ? out : in;

@@ -38,7 +38,7 @@ PulseBlanker::PulseBlanker(double sample_rate, double bandwidth, int block, Band
     blocks_a_stretch_ = std::ceil(stretch_chips * sample_rate / bandwidth / block);
 }
 
-void PulseBlanker::scan(Tape& tape, float energy)
+void PulseBlanker::scan(SampleBuffer& buffer, float energy)
 {
     const std::int64_t first = scanned_;
     scanned_ += block_;
@@ -48,11 +48,11 @@ void PulseBlanker::scan(Tape& tape, float energy)
         settled_ = scanned_;
         return;
     }
-    stream_loops::energies(tape.at(first), energies_.size(), cell_, energies_.data());
+    stream_loops::energies(buffer.at(first), energies_.size(), cell_, energies_.data());
     float ordinary = 0;
     for (std::size_t i = 0; i < energies_.size(); ++i) {
         const float power = energies_[i] / cell_;
-        judge(tape, first + i * cell_, power);
+        judge(buffer, first + i * cell_, power);
         ordinary += power > hot * level() ? level() : power;
     }
     learn(ordinary / energies_.size());
@@ -60,10 +60,10 @@ void PulseBlanker::scan(Tape& tape, float energy)
     settled_ = std::max(settled_, open / block_ * block_);
 }
 
-void PulseBlanker::scan(Tape& tape)
+void PulseBlanker::scan(SampleBuffer& buffer)
 {
-    for (float energy; scanned_ + block_ <= tape.end(); scan(tape, energy))
-        stream_loops::energies(tape.at(scanned_), 1, block_, &energy);
+    for (float energy; scanned_ + block_ <= buffer.end(); scan(buffer, energy))
+        stream_loops::energies(buffer.at(scanned_), 1, block_, &energy);
 }
 
 void PulseBlanker::learn(float power)
@@ -76,7 +76,7 @@ void PulseBlanker::learn(float power)
     stretch_sum_ = stretch_blocks_ = 0;
 }
 
-void PulseBlanker::judge(Tape& tape, std::int64_t cell, float power)
+void PulseBlanker::judge(SampleBuffer& buffer, std::int64_t cell, float power)
 {
     Group& group = group_;
     if (power > hot * level()) {
@@ -92,31 +92,31 @@ void PulseBlanker::judge(Tape& tape, std::int64_t cell, float power)
         group.calm_sum += power;
         if (++group.calm_cells < longest_)
             return;
-        if (group.peak > hot * group.calm_sum / group.calm_cells && !lies_elsewhere(tape))
-            blank(tape, cell + cell_);
+        if (group.peak > hot * group.calm_sum / group.calm_cells && !lies_elsewhere(buffer))
+            blank(buffer, cell + cell_);
         group = {};
     }
 }
 
-bool PulseBlanker::lies_elsewhere(const Tape& tape) const
+bool PulseBlanker::lies_elsewhere(const SampleBuffer& buffer) const
 {
-    Sample turn = 0;
+    Sample rotation = 0;
     for (const std::int64_t cell : group_.cells)
-        turn += stream_loops::correlation(tape.at(cell), cell_, 1);
-    const double frequency = std::arg(turn) / (2 * pi);
-    return std::abs(turn) > narrow_coherence * group_.sum * (cell_ - 1) &&
+        rotation += stream_loops::correlation(buffer.at(cell), cell_, 1);
+    const double frequency = std::arg(rotation) / (2 * pi);
+    return std::abs(rotation) > narrow_coherence * group_.sum * (cell_ - 1) &&
            (frequency < band_.low || frequency > band_.high);
 }
 
-void PulseBlanker::blank(Tape& tape, std::int64_t known_end) const
+void PulseBlanker::blank(SampleBuffer& buffer, std::int64_t known_end) const
 {
     const auto blank_if_warm = [&](std::int64_t cell) {
         float energy = 0;
         if (cell >= settled_ && cell < known_end)
-            stream_loops::energies(tape.at(cell), 1, cell_, &energy);
+            stream_loops::energies(buffer.at(cell), 1, cell_, &energy);
         const bool is_warm = energy > warm * level() * cell_;
         if (is_warm)
-            std::fill_n(tape.at(cell), cell_, 0);
+            std::fill_n(buffer.at(cell), cell_, 0);
         return is_warm;
     };
     for (std::int64_t cell : group_.cells) {

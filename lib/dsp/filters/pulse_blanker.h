@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/filters/tape.h"
+#include "dsp/filters/sample_buffer.h"
 
 namespace gr::fscss::dsp
 {
@@ -24,12 +24,12 @@ public:
     /// `block` samples are scanned at a time: a power of two, 32 or more.
     PulseBlanker(double sample_rate, double bandwidth, int block, Band band);
 
-    /// Judge the tape's next block, given the sum of its powers. The tape must reach back to
+    /// Judge the buffer's next block, given the sum of its powers. The buffer must reach back to
     /// settled().
-    void scan(Tape& tape, float energy);
+    void scan(SampleBuffer& buffer, float energy);
 
-    /// The same for all the whole blocks that the tape has gained.
-    void scan(Tape& tape);
+    /// The same for all the whole blocks that the buffer has gained.
+    void scan(SampleBuffer& buffer);
 
     /// The samples before this one will not change. It is a multiple of the block.
     std::int64_t settled() const { return settled_; }
@@ -45,9 +45,9 @@ private:
 
     float level() const { return std::max(levels_[0], levels_[1]); }
     void learn(float power);
-    void judge(Tape& tape, std::int64_t cell, float power);
-    bool lies_elsewhere(const Tape& tape) const;
-    void blank(Tape& tape, std::int64_t known_end) const;
+    void judge(SampleBuffer& buffer, std::int64_t cell, float power);
+    bool lies_elsewhere(const SampleBuffer& buffer) const;
+    void blank(SampleBuffer& buffer, std::int64_t known_end) const;
 
     int block_, cell_, longest_; ///< samples, samples and cells
     Band band_;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/link/attempt.h"
 
-#include "dsp/channel/second_look/second_look.h"
+#include "dsp/channel/rake/rake_demodulator.h"
 #include "dsp/link/im_decoder.h"
 #include "dsp/link/lora_decoder.h"
 
@@ -11,16 +11,17 @@ namespace gr::fscss::dsp
 namespace
 {
 
-constexpr double max_missed_symbols = 10;   ///< after which a first look has nothing left to follow
+constexpr double max_missed_symbols =
+    10; ///< after which a single-path pass has nothing left to follow
 constexpr int max_cancelled_up_chirps = 64; ///< the history seldom holds more
-constexpr double clock_doubt = 40e-6;       ///< of a frame's length, when no first look tracks it
+constexpr double clock_doubt = 40e-6; ///< of a frame's length, when no single-path pass tracks it
 
-/// Seconds. Over longer symbols a weak frame's phase is best held by the first look, which trusts
-/// it, so its choices get a wider search.
+/// Seconds. Over longer symbols a weak frame's phase is best held by the single-path demodulator,
+/// which trusts it, so its choices get a wider search.
 constexpr double long_symbol = 6e-3;
 
 /// Nats that a preamble needs where no CRC stands behind the frame.
-constexpr double least_unchecked_evidence = 36;
+constexpr double least_unchecked_llr = 36;
 
 } // namespace
 
@@ -34,7 +35,7 @@ Attempt::Attempt(SymbolSampler& sampler, const Preamble& preamble, Phy phy,
     else
         decoder_ = std::make_unique<LoraDecoder>(preamble.sf, settings);
     first_.emplace(sampler, preamble, symbol_time(), quiet);
-    budget_.spend_first(cost::first_look(preamble.chirps().size(), sampler.size()));
+    budget_.spend_first(cost::single_path(preamble.chirps().size(), sampler.size()));
 }
 
 double Attempt::symbol_time() const
@@ -44,40 +45,40 @@ double Attempt::symbol_time() const
 
 double Attempt::end() const
 {
-    const Script& script = decoder_->script();
+    const FrameLayout& layout = decoder_->layout();
     return preamble_.end
-        .after(header_ == Verdict::none ? script.header_symbols : script.symbols(), sampler_.size())
+        .after(header_ == Verdict::none ? layout.header_symbols : layout.symbols(), sampler_.size())
         .start;
 }
 
 bool Attempt::due() const
 {
-    const Script& script = decoder_->script();
-    return !failed() && (first_ ? first_->has_next() || first_->symbols() >= script.symbols()
-                                : history_holds(status_ == Status::header ? script.header_symbols
-                                                                          : script.symbols()));
+    const FrameLayout& layout = decoder_->layout();
+    return !failed() && (first_ ? first_->has_next() || first_->symbols() >= layout.symbols()
+                                : history_holds(status_ == Status::header ? layout.header_symbols
+                                                                          : layout.symbols()));
 }
 
 Attempt::Status Attempt::advance(Crowd crowd)
 {
-    const Script& script = decoder_->script();
-    if (status_ == Status::header && !first_look_waits(script.header_symbols) &&
-        (first_ || history_holds(script.header_symbols)))
+    const FrameLayout& layout = decoder_->layout();
+    if (status_ == Status::header && !single_path_waits(layout.header_symbols) &&
+        (first_ || history_holds(layout.header_symbols)))
         read_header();
-    if (status_ == Status::payload && !first_look_waits(script.symbols()))
+    if (status_ == Status::payload && !single_path_waits(layout.symbols()))
         read_payload(crowd);
     if (failed())
         first_.reset();
     return status_;
 }
 
-bool Attempt::first_look_waits(int symbols)
+bool Attempt::single_path_waits(int symbols)
 {
     while (first_ && first_->symbols() < symbols) {
         if (!first_->has_next())
             return true;
-        first_->read(decoder_->script(), decoder_->detector());
-        budget_.spend_first(cost::first_look(1, sampler_.size()));
+        first_->read(decoder_->layout(), decoder_->detector());
+        budget_.spend_first(cost::single_path(1, sampler_.size()));
         if (settings_.chips_only && status_ == Status::payload) {
             const float gain = sampler_.size() / std::sqrt(first_->level().signal);
             for (int chip = 0; chip < sampler_.size(); ++chip)
@@ -100,94 +101,93 @@ bool Attempt::history_holds(int symbols) const
 void Attempt::read_header()
 {
     changed_ = false;
-    header_ = first_ ? decoder_->read_header(first_->choices(), false) : Verdict::none;
-    if (header_ != Verdict::sure && budget_.allows(Budget::looking)) {
-        const Script script{phy(), decoder_->script().header_symbols};
+    header_ = first_ ? decoder_->read_header(first_->metrics(), false) : Verdict::none;
+    if (header_ != Verdict::sure && budget_.allows(Budget::rake)) {
+        const FrameLayout layout{phy(), decoder_->layout().header_symbols};
         budget_.spend(cost::header);
         const Verdict second = decoder_->read_header(
-            SecondLook(sampler_, preamble_, symbol_time()).read(script, budget_), true);
+            RakeDemodulator(sampler_, preamble_, symbol_time()).read(layout, budget_), true);
         header_ = second == Verdict::none ? header_ : second;
     }
     if (header_ == Verdict::none && first_ && !budget_.overloaded()) {
         budget_.spend_first(cost::header);
-        header_ = std::min(Verdict::likely, decoder_->read_header(first_->choices(), true));
+        header_ = std::min(Verdict::likely, decoder_->read_header(first_->metrics(), true));
     }
     status_ = header_ == Verdict::none ? Status::bad_header : Status::payload;
 }
 
 void Attempt::read_payload(Crowd crowd)
 {
-    const Script& script = decoder_->script();
+    const FrameLayout& layout = decoder_->layout();
     if (first_) {
-        take_first_look();
+        decode_single_path();
         if (payload_ != Verdict::sure)
             first_.reset();
     }
     // Those who name a detector want to see what it does by itself.
-    const bool looks_again =
-        !settings_.chips_only && (script.grouped || settings_.detector == RxSettings().detector);
-    if (payload_ != Verdict::sure && looks_again) {
-        if (!history_holds(script.symbols()))
+    const bool uses_rake =
+        !settings_.chips_only && (layout.grouped || settings_.detector == RxSettings().detector);
+    if (payload_ != Verdict::sure && uses_rake) {
+        if (!history_holds(layout.symbols()))
             return;
         changed_ = crowd == Crowd::strong;
         if (!changed_)
-            take_second_look(crowd == Crowd::weak);
+            decode_rake(crowd == Crowd::weak);
     } else {
         changed_ = false;
     }
-    if (!settings_.chips_only && !decoder_->frame().checked &&
-        preamble_.evidence < least_unchecked_evidence)
+    if (!settings_.chips_only && !decoder_->frame().checked && preamble_.llr < least_unchecked_llr)
         payload_ = Verdict::none;
     status_ = payload_ == Verdict::sure ? Status::good : Status::bad_payload;
 }
 
-void Attempt::take_first_look()
+void Attempt::decode_single_path()
 {
     const bool wide = phy() == Phy::im && symbol_time() > long_symbol;
     const Effort effort = wide ? Effort::usual : Effort::quick;
     payload_ = settings_.chips_only ? Verdict::sure
-                                    : decoder_->read_payload(first_->choices(), effort, budget_);
+                                    : decoder_->read_payload(first_->metrics(), effort, budget_);
     has_payload_ = true;
     if (payload_ == Verdict::sure && !settings_.chips_only)
         first_->confirm(decoder_->sent());
     measured_ = preamble_;
     measured_.level = first_->level();
-    measured_.end = steady_course(first_->placements(), sampler_.size());
-    first_symbol_ = first_->placements().front();
-    last_end_ = first_->placement();
+    measured_.end = fit_steady_state(first_->sync_states(), sampler_.size());
+    first_symbol_ = first_->sync_states().front();
+    last_end_ = first_->sync_state();
 }
 
-void Attempt::take_second_look(bool crowded)
+void Attempt::decode_rake(bool crowded)
 {
-    const Script& script = decoder_->script();
-    SecondLook look(sampler_, preamble_, symbol_time());
+    const FrameLayout& layout = decoder_->layout();
+    RakeDemodulator rake(sampler_, preamble_, symbol_time());
     held_back_ = false;
     for (const Effort effort : {crowded ? Effort::light : Effort::usual, Effort::utmost}) {
-        if (!budget_.allows(Budget::looking)) {
+        if (!budget_.allows(Budget::rake)) {
             changed_ = effort != Effort::utmost; // there may be room later
             return;
         }
-        payload_ = decoder_->read_payload(look.read(script, budget_), effort, budget_);
+        payload_ = decoder_->read_payload(rake.read(layout, budget_), effort, budget_);
         has_payload_ = true;
         measured_ = preamble_;
-        measured_.level = look.level();
+        measured_.level = rake.level();
         measured_.echo_signal = 0; // that level is of all paths
-        measured_.taps = look.taps();
-        measured_.end = first_symbol_ = look.course();
-        last_end_ = first_symbol_.after(script.symbols(), sampler_.size());
+        measured_.taps = rake.taps();
+        measured_.end = first_symbol_ = rake.fitted();
+        last_end_ = first_symbol_.after(layout.symbols(), sampler_.size());
         if (payload_ == Verdict::sure || decoder_->hopeless() || (held_back_ = crowded))
             return;
     }
 }
 
-void Attempt::uncover(double from, double to)
+void Attempt::note_cancelled(double from, double to)
 {
     if (from >= end() || to <= start())
         return;
     changed_ = true;
     // A doubtful header may claim a length that would keep the frame waiting for nothing.
     const double header_end =
-        preamble_.end.after(decoder_->script().header_symbols, sampler_.size()).start;
+        preamble_.end.after(decoder_->layout().header_symbols, sampler_.size()).start;
     if (status_ == Status::payload && !sure_of_header() && from < header_end) {
         status_ = Status::bad_header;
         first_.reset();
@@ -220,7 +220,7 @@ void Attempt::cut_off()
 
 void Attempt::improve(const Preamble& preamble)
 {
-    if (preamble.evidence > preamble_.evidence + 1) {
+    if (preamble.llr > preamble_.llr + 1) {
         preamble_ = preamble;
         changed_ = true;
     }
@@ -228,8 +228,9 @@ void Attempt::improve(const Preamble& preamble)
 
 std::optional<double> Attempt::quiet_beneath() const
 {
-    return first_ && !first_->undertone().heard() ? std::optional(first_->undertone().noise())
-                                                  : std::nullopt;
+    return first_ && !first_->collision_detector().heard()
+               ? std::optional(first_->collision_detector().noise())
+               : std::nullopt;
 }
 
 Frame Attempt::frame() const
@@ -244,9 +245,9 @@ Frame Attempt::frame() const
     frame.snr_db = 10 * std::log10(signal / measured_.level.noise / size);
     frame.rssi_dbfs = 10 * std::log10(signal / (size * size));
     frame.cfo_hz = first_symbol_.frequency / (2 * pi) * settings_.bandwidth;
-    frame.clock_ppm = -last_end_.stretch * 1e6;
-    frame.start = (first_symbol_.start - preamble_.symbols() * size * (1 + last_end_.stretch)) *
-                  samples_per_chip;
+    frame.clock_ppm = -last_end_.sfo * 1e6;
+    frame.start =
+        (first_symbol_.start - preamble_.symbols() * size * (1 + last_end_.sfo)) * samples_per_chip;
     frame.sample = std::max(0LL, std::llround(frame.start));
     frame.samples = std::llround(last_end_.start * samples_per_chip) - frame.sample;
     return frame;

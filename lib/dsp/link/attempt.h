@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/channel/cancelling/replica.h"
-#include "dsp/channel/first_look/first_look.h"
+#include "dsp/channel/sic/replica.h"
+#include "dsp/channel/single_path/single_path_demodulator.h"
 #include "dsp/link/frame_decoder.h"
 
 namespace gr::fscss::dsp
 {
 
-/// The reading of what follows one preamble, as one PHY: a first look while the symbols come in, a
-/// second if that fails, and more whenever another frame has been taken off it.
+/// The reading of what follows one preamble, as one PHY: a single-path pass while the symbols come
+/// in, a second if that fails, and more whenever another frame has been taken off it.
 class Attempt
 {
 public:
@@ -18,7 +18,7 @@ public:
     /// What the frames that overlap this one, and may yet be taken off it, are like.
     enum class Crowd { none, weak, strong };
 
-    /// `quiet` is as for Undertone.
+    /// `quiet` is as for CollisionDetector.
     Attempt(SymbolSampler& sampler, const Preamble& preamble, Phy phy, const RxSettings& settings,
             Budget& budget, double quiet);
 
@@ -26,11 +26,11 @@ public:
     bool due() const;
 
     /// Read what the history now holds. In a crowd it does not yet try its hardest, and in a strong
-    /// one it takes no second look.
+    /// one it takes no RAKE pass.
     Status advance(Crowd crowd);
 
     /// The history has changed between these chips.
-    void uncover(double from, double to);
+    void note_cancelled(double from, double to);
 
     /// Whether it has failed, and another try could do better in this crowd.
     bool worth_retrying(Crowd crowd) const;
@@ -41,17 +41,17 @@ public:
     /// Take a better reading of the same preamble.
     void improve(const Preamble& preamble);
 
-    /// Leave the frame to the second look.
-    void stop_first_look() { first_.reset(); }
+    /// Leave the frame to the RAKE demodulator.
+    void stop_single_path() { first_.reset(); }
 
     /// No more samples will come.
     void cut_off();
 
     Status status() const { return status_; }
     bool failed() const { return status_ == Status::bad_header || status_ == Status::bad_payload; }
-    bool has_first_look() const { return first_.has_value(); }
+    bool has_single_path() const { return first_.has_value(); }
     bool sure_of_header() const { return header_ == Verdict::sure; }
-    Phy phy() const { return decoder_->script().phy; }
+    Phy phy() const { return decoder_->layout().phy; }
     const Preamble& preamble() const { return preamble_; }
 
     /// Of a chip.
@@ -61,10 +61,10 @@ public:
     double start() const { return preamble_.start(); }
     double end() const;
 
-    /// Whether a first look has so far found it strong, steady and with nothing beneath.
+    /// Whether a single-path pass has so far found it strong, steady and with nothing beneath.
     bool alone() const { return first_ && first_->alone(); }
 
-    /// Whether a first look has found nothing beneath. It then knows the noise of a bin.
+    /// Whether a single-path pass has found nothing beneath. It then knows the noise of a bin.
     std::optional<double> quiet_beneath() const;
 
     /// Of a failed payload: `likely` if it has no CRC to fail and is more likely right than not.
@@ -78,28 +78,28 @@ public:
     Transmission transmission() const;
 
 private:
-    bool first_look_waits(int symbols);
+    bool single_path_waits(int symbols);
     bool history_holds(int symbols) const;
     double symbol_time() const;
     void read_header();
     void read_payload(Crowd crowd);
-    void take_first_look();
-    void take_second_look(bool crowded);
+    void decode_single_path();
+    void decode_rake(bool crowded);
 
     SymbolSampler& sampler_;
     const RxSettings& settings_;
     Budget& budget_;
     Preamble preamble_;
     std::unique_ptr<FrameDecoder> decoder_;
-    std::optional<FirstLook> first_;
+    std::optional<SinglePathDemodulator> first_;
     Status status_ = Status::header;
     Verdict header_ = Verdict::none, payload_ = Verdict::none;
     bool has_payload_ = false, changed_ = false, held_back_ = false;
     std::vector<Sample> chips_;
 
-    // Of the latest look at the payload.
+    // Of the latest pass at the payload.
     Preamble measured_;
-    Placement first_symbol_{}, last_end_{};
+    SyncState first_symbol_{}, last_end_{};
 };
 
 } // namespace gr::fscss::dsp

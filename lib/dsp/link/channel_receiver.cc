@@ -5,13 +5,13 @@
 // failed attempt is kept for as long as a frame that is still being read could uncover it.
 //
 // While a strong frame seems to be alone, the search rests. If that holds to its end, the frame is
-// not cancelled either, so a clean frame pays for its first look only.
+// not cancelled either, so a clean frame pays for its single-path pass only.
 
 #include "dsp/link/channel_receiver.h"
 
-#include "dsp/channel/cancelling/canceller.h"
-#include "dsp/link/ledger.h"
+#include "dsp/channel/sic/canceller.h"
 #include "dsp/link/relations.h"
+#include "dsp/link/results.h"
 #include "dsp/phys.h"
 #include "dsp/sync/synchroniser.h"
 
@@ -26,7 +26,7 @@ namespace
 
 constexpr int steps_a_tidying = 4;
 
-constexpr double clear_evidence = 50;      ///< nats; noise does not reach it
+constexpr double clear_llr = 50;           ///< nats; noise does not reach it
 constexpr double least_covering_snr = 0.4; ///< a chip; a weaker frame hides too little to cancel it
 
 // In symbols.
@@ -49,26 +49,26 @@ public:
 
     void feed(const Sample* samples, std::size_t count, std::vector<Frame>& frames);
     void flush(std::vector<Frame>& frames);
-    bool busy() const { return synchroniser_.hears_run() || roster_.any_following(); }
+    bool busy() const { return synchroniser_.hears_run() || candidates_.any_following(); }
 
-    const ReceiverStats& stats() const { return ledger_.stats; }
+    const ReceiverStats& stats() const { return results_.stats; }
 
 private:
     struct Span {
         double from, to; ///< chips
     };
-    using Place = Roster::Place;
+    using Place = Candidates::Place;
 
     void step();
     /// Only a frame's own spreading factor shows in what is left of its symbols.
     bool may_rest() const { return settings_.sfs.size() == 1 && !settings_.thorough; }
-    bool resting() const { return may_rest() && roster_.any_alone(); }
+    bool resting() const { return may_rest() && candidates_.any_alone(); }
     void admit(const std::vector<Preamble>& readings);
     void search_again();
     bool advance_attempts();
     bool retry_strongest();
     void finish(Place place);
-    void cancel(Ledger::Decoded& decoded);
+    void cancel(Results::Decoded& decoded);
     void begin(const Preamble& reading, std::uint64_t family, bool best);
     void hand_over(std::vector<Frame>& frames);
     void expire();
@@ -81,8 +81,8 @@ private:
     Synchroniser synchroniser_;
     Canceller canceller_;
     int step_; ///< samples: half the shortest symbol
-    Roster roster_;
-    Ledger ledger_{settings_};
+    Candidates candidates_;
+    Results results_{settings_};
     std::optional<Span> uncovered_; ///< by cancelling, and not yet searched again
     double searched_again_ = 0;
     std::uint64_t families_ = 0, missed_retries_ = 0;
@@ -105,9 +105,9 @@ void ChannelReceiver::State::feed(const Sample* samples, std::size_t count,
 
 void ChannelReceiver::State::hand_over(std::vector<Frame>& frames)
 {
-    std::move(ledger_.frames.begin(), ledger_.frames.end(), std::back_inserter(frames));
-    ledger_.frames.clear();
-    ledger_.stats.skipped = budget_.refusals() + missed_retries_;
+    std::move(results_.frames.begin(), results_.frames.end(), std::back_inserter(frames));
+    results_.frames.clear();
+    results_.stats.skipped = budget_.refusals() + missed_retries_;
 }
 
 void ChannelReceiver::State::flush(std::vector<Frame>& frames)
@@ -115,13 +115,13 @@ void ChannelReceiver::State::flush(std::vector<Frame>& frames)
     const std::vector<Sample> silence(2 * closing_symbols * synchroniser_.longest_symbol());
     feed(silence.data(), silence.size(), frames);
     // What the end has cut off is never read, so nothing need wait for it.
-    for (Entry& entry : roster_)
+    for (Entry& entry : candidates_)
         entry.attempt.cut_off();
     step();
-    while (!roster_.empty())
-        give_up(roster_.begin());
+    while (!candidates_.empty())
+        give_up(candidates_.begin());
     hand_over(frames);
-    ledger_.decoded.clear();
+    results_.decoded.clear();
     history_.clear();
     synchroniser_.reset();
     budget_.refill();
@@ -132,10 +132,10 @@ void ChannelReceiver::State::flush(std::vector<Frame>& frames)
 void ChannelReceiver::State::step()
 {
     budget_.earn(step_ / 2);
-    const Synchroniser::Known known = [this](int sf, const Sighting& sighting) {
-        return roster_.knows(sf, sighting) || ledger_.any_decoded([&](const Transmission& sent) {
-            return shows(sf, sighting, sent.preamble);
-        });
+    const Synchroniser::Known known = [this](int sf, const CoarseAcquisition& acquisition) {
+        return candidates_.knows(sf, acquisition) ||
+               results_.any_decoded(
+                   [&](const Transmission& sent) { return shows(sf, acquisition, sent.preamble); });
     };
     bool searched;
     do {
@@ -154,10 +154,10 @@ void ChannelReceiver::State::admit(const std::vector<Preamble>& readings)
 {
     std::uint64_t family = ++families_;
     for (const Preamble& reading : readings) {
-        if (ledger_.any_decoded(
+        if (results_.any_decoded(
                 [&](const Transmission& sent) { return echoes(sent.preamble, reading); }))
             return;
-        if (const auto known = roster_.improve(reading))
+        if (const auto known = candidates_.improve(reading))
             family = *known;
         else
             begin(reading, family, &reading == &readings.front());
@@ -170,24 +170,25 @@ void ChannelReceiver::State::begin(const Preamble& reading, std::uint64_t family
     const bool wanted = std::any_of(phys_.begin(), phys_.end(),
                                     [&](Phy phy) { return words.wanted(phy, reading.sync); });
     if (wanted)
-        ledger_.stats.preambles += best;
-    else if (best && reading.evidence >= clear_evidence)
-        ledger_.note_foreign(reading, words.word(reading.sync));
+        results_.stats.preambles += best;
+    else if (best && reading.llr >= clear_llr)
+        results_.note_foreign(reading, words.word(reading.sync));
     else
         return;
     bool counted = best && wanted;
     const Attempt* begun = nullptr;
     for (const Phy phy : phys_)
         if (const auto word = words.wanted(phy, reading.sync); word || !wanted) {
-            if (const auto worst = roster_.make_room())
+            if (const auto worst = candidates_.make_room())
                 give_up(*worst);
             const double quiet = synchroniser_.floor().power() * reading.size();
             Attempt attempt(synchroniser_.sampler(reading.sf), reading, phy, settings_, budget_,
                             quiet);
-            begun = &roster_.add({std::move(attempt), family, word, std::exchange(counted, false)})
-                         .attempt;
+            begun =
+                &candidates_.add({std::move(attempt), family, word, std::exchange(counted, false)})
+                     .attempt;
         }
-    for (Ledger::Decoded& decoded : ledger_.decoded)
+    for (Results::Decoded& decoded : results_.decoded)
         if (!decoded.cancelled && overlap(decoded.sent, *begun, reading.size()))
             cancel(decoded);
 }
@@ -195,24 +196,24 @@ void ChannelReceiver::State::begin(const Preamble& reading, std::uint64_t family
 /// Returns at the first frame, since that changes the rest.
 bool ChannelReceiver::State::advance_attempts()
 {
-    for (Place place = roster_.begin(); place != roster_.end(); ++place) {
+    for (Place place = candidates_.begin(); place != candidates_.end(); ++place) {
         if (!place->attempt.due())
             continue;
-        const Attempt::Crowd crowd = roster_.crowd_around(*place, uncovered_.has_value());
+        const Attempt::Crowd crowd = candidates_.crowd_around(*place, uncovered_.has_value());
         if (place->attempt.advance(crowd) == Attempt::Status::good) {
             finish(place);
             return true;
         }
-        roster_.promote(*place);
+        candidates_.promote(*place);
     }
     return false;
 }
 
 bool ChannelReceiver::State::retry_strongest()
 {
-    if (!budget_.has_room(Budget::looking))
+    if (!budget_.has_room(Budget::rake))
         return false;
-    Attempt* strongest = roster_.strongest_to_retry(uncovered_.has_value());
+    Attempt* strongest = candidates_.strongest_to_retry(uncovered_.has_value());
     if (strongest == nullptr)
         return false;
     strongest->retry();
@@ -226,13 +227,13 @@ void ChannelReceiver::State::finish(Place place)
     const std::optional<double> quiet = attempt.quiet_beneath();
     const bool rested = may_rest() && attempt.alone();
     const double end = attempt.end();
-    Ledger::Decoded& decoded = ledger_.succeed(*place);
-    roster_.drop_kin(place->family, decoded.sent.preamble);
+    Results::Decoded& decoded = results_.succeed(*place);
+    candidates_.drop_kin(place->family, decoded.sent.preamble);
 
     const Level& level = decoded.sent.preamble.level;
     const bool may_cover =
         (!quiet || !may_rest()) && level.signal > least_covering_snr * size * level.noise;
-    const bool covers = roster_.any_under(decoded.sent, quiet.has_value());
+    const bool covers = candidates_.any_under(decoded.sent, quiet.has_value());
     if (quiet)
         synchroniser_.floor().add(*quiet / size, end - decoded.sent.start());
     if ((may_cover || covers) && !decoded.cancelled)
@@ -241,7 +242,7 @@ void ChannelReceiver::State::finish(Place place)
         synchroniser_.skip_to(end - size);
 }
 
-void ChannelReceiver::State::cancel(Ledger::Decoded& decoded)
+void ChannelReceiver::State::cancel(Results::Decoded& decoded)
 {
     decoded.cancelled = true;
     if (!budget_.allows(Budget::cancelling))
@@ -251,15 +252,16 @@ void ChannelReceiver::State::cancel(Ledger::Decoded& decoded)
     const double start = decoded.sent.start(), end = decoded.sent.end();
     uncovered_ = uncovered_ ? Span{std::min(start, uncovered_->from), std::max(end, uncovered_->to)}
                             : Span{start, end};
-    for (Entry& entry : roster_)
-        entry.attempt.uncover(decoded.sent.start(), decoded.sent.end());
+    for (Entry& entry : candidates_)
+        entry.attempt.note_cancelled(decoded.sent.start(), decoded.sent.end());
 }
 
 /// On a busy channel one search serves several cancellations.
 void ChannelReceiver::State::search_again()
 {
     const double now = history_.end() / 2.0;
-    if (!uncovered_ || (now < searched_again_ + search_interval * step_ && roster_.any_reading()))
+    if (!uncovered_ ||
+        (now < searched_again_ + search_interval * step_ && candidates_.any_reading()))
         return;
     synchroniser_.rewind(uncovered_->from, uncovered_->to);
     uncovered_.reset();
@@ -268,9 +270,9 @@ void ChannelReceiver::State::search_again()
 
 void ChannelReceiver::State::expire()
 {
-    const double now = history_.end() / 2.0, reach = roster_.reach(now);
+    const double now = history_.end() / 2.0, reach = candidates_.reach(now);
     double oldest = uncovered_ ? uncovered_->from : now;
-    for (Place place = roster_.begin(); place != roster_.end();) {
+    for (Place place = candidates_.begin(); place != candidates_.end();) {
         const Attempt& attempt = place->attempt;
         // A likely payload need not wait for a frame of which there is no sign.
         const bool settled = attempt.payload_verdict() == Verdict::likely && reach == now &&
@@ -287,15 +289,15 @@ void ChannelReceiver::State::expire()
     }
     oldest = synchroniser_.oldest_needed(oldest);
     history_.forget_before(2 * oldest);
-    ledger_.forget_before(oldest);
+    results_.forget_before(oldest);
 }
 
 ChannelReceiver::State::Place ChannelReceiver::State::give_up(Place place)
 {
     place->attempt.cut_off();
-    missed_retries_ += place->attempt.changed() && !budget_.has_room(Budget::looking);
-    ledger_.give_up(*place);
-    return roster_.erase(place);
+    missed_retries_ += place->attempt.changed() && !budget_.has_room(Budget::rake);
+    results_.give_up(*place);
+    return candidates_.erase(place);
 }
 
 ChannelReceiver::ChannelReceiver(const RxSettings& settings, double share)

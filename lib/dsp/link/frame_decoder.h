@@ -2,8 +2,8 @@
 #pragma once
 
 #include "dsp/channel/budget.h"
-#include "dsp/channel/script.h"
-#include "dsp/channel/soft_choices.h"
+#include "dsp/channel/frame_layout.h"
+#include "dsp/channel/soft_metrics.h"
 
 #include <gnuradio/fscss/dsp/detector.h>
 #include <gnuradio/fscss/dsp/frame.h>
@@ -16,9 +16,9 @@ enum class Verdict { none, likely, sure };
 
 /// How hard a decoder tries.
 enum class Effort {
-    quick,  ///< on a first look, whose likelihoods hold in white noise only
-    light,  ///< on a second look, while other frames may yet be taken off
-    usual,  ///< on a second look
+    quick,  ///< on a single-path pass, whose likelihoods hold in white noise only
+    light,  ///< on a RAKE pass, while other frames may yet be taken off
+    usual,  ///< on a RAKE pass
     utmost, ///< on the last
 };
 
@@ -27,29 +27,29 @@ inline void charge(Budget& budget, Effort effort, double units)
     effort == Effort::quick ? budget.spend_first(units) : budget.spend(units);
 }
 
-/// One PHY's code: the choices that a look made, to one frame. Each call may follow any number of
-/// earlier ones, by other looks.
+/// One PHY's code: the choices that a pass made, to one frame. Each call may follow any number of
+/// earlier ones, by other passes.
 class FrameDecoder
 {
 public:
     virtual ~FrameDecoder() = default;
 
-    /// With a verdict other than none, the script then has the payload too. Without `search`, only
+    /// With a verdict other than none, the layout then has the payload too. Without `search`, only
     /// a header that needs no correcting is taken.
-    virtual Verdict read_header(const SoftChoices& choices, bool search) = 0;
+    virtual Verdict read_header(const SoftMetrics& metrics, bool search) = 0;
 
-    virtual Verdict read_payload(const SoftChoices& choices, Effort effort, Budget& budget) = 0;
+    virtual Verdict read_payload(const SoftMetrics& metrics, Effort effort, Budget& budget) = 0;
 
-    /// After a payload failed: whether so much is missing that a closer look cannot help.
+    /// After a payload failed: whether so much is missing that a closer pass cannot help.
     virtual bool hopeless() const = 0;
 
-    /// Drop from the script what read_payload() fed back.
+    /// Drop from the layout what read_payload() fed back.
     virtual void forget_payload() {}
 
-    /// For a script whose chirps are not grouped.
+    /// For a layout whose chirps are not grouped.
     virtual Detector* detector() { return nullptr; }
 
-    const Script& script() const { return script_; }
+    const FrameLayout& layout() const { return layout_; }
 
     /// What was decoded. If the payload failed, it is the best guess.
     const Frame& frame() const { return frame_; }
@@ -58,9 +58,9 @@ public:
     const Symbols& sent() const { return sent_; }
 
 protected:
-    explicit FrameDecoder(Script script) : script_(std::move(script)) {}
+    explicit FrameDecoder(FrameLayout layout) : layout_(std::move(layout)) {}
 
-    Script script_;
+    FrameLayout layout_;
     Frame frame_;
     Symbols sent_;
 };

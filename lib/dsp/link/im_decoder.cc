@@ -20,7 +20,7 @@ constexpr std::size_t header_width = 256;
 constexpr double least_header_information = 7; ///< nats, of the 11 that it takes to name a header
 constexpr double header_lag = 20;              ///< nats
 
-// Nats of support beyond chance. A wrong header only wastes work, so the first is lenient.
+// Nats of LLR beyond chance. A wrong header only wastes work, so the first is lenient.
 constexpr double likely_header = -1;
 constexpr double sure_header = 7;
 
@@ -57,7 +57,7 @@ ImDecoder::ImDecoder(int sf, const RxSettings& settings)
 {
 }
 
-Verdict ImDecoder::read_header(const SoftChoices& choices, bool search)
+Verdict ImDecoder::read_header(const SoftMetrics& metrics, bool search)
 {
     const TreeCode code = im::header_code(sf_);
     const auto filter = [this](std::uint64_t bits, int count) {
@@ -65,50 +65,50 @@ Verdict ImDecoder::read_header(const SoftChoices& choices, bool search)
     };
     std::vector<int> letters;
     BeamSearch::Costs costs;
-    for (int row = 0; row < script_.header_symbols; ++row) {
-        letters.push_back(choices.likeliest(row));
-        costs.push_back(choices.costs(row));
+    for (int row = 0; row < layout_.header_symbols; ++row) {
+        letters.push_back(metrics.likeliest(row));
+        costs.push_back(metrics.costs(row));
     }
     auto message = code.invert(letters);
     if (!message || !filter(read_bits(*message, 0, 64), 64)) {
         double information = 0;
-        for (int row = 0; search && row < script_.header_symbols; ++row)
-            information += choices.information(row);
+        for (int row = 0; search && row < layout_.header_symbols; ++row)
+            information += metrics.information(row);
         if (information < least_header_information ||
             beam().run(code, costs,
-                       {header_width, std::size_t(header_lag / choices.nats_per_cost(0))},
+                       {header_width, std::size_t(header_lag / metrics.nats_per_cost(0))},
                        filter) == 0)
             return Verdict::none;
         message = beam().message(code, 0);
         letters = code.encode(*message);
     }
     double excess = -im::header_entropy(sf_);
-    for (int row = 0; row < script_.header_symbols; ++row)
-        excess += choices.support(row, letters[row]);
+    for (int row = 0; row < layout_.header_symbols; ++row)
+        excess += metrics.llr(row, letters[row]);
     if (excess < likely_header)
         return Verdict::none;
     begin_payload(im::unpack(*message));
-    script_.known.clear();
+    layout_.known.clear();
     for (const int letter : letters)
-        script_.known.push_back({letter});
+        layout_.known.push_back({letter});
     return excess < sure_header ? Verdict::likely : Verdict::sure;
 }
 
 void ImDecoder::begin_payload(const im::Header& header)
 {
-    layout_.emplace(sf_, header);
-    script_.payload_symbols = layout_->symbols;
-    script_.chirps = frame_.chirps = header.chirps;
-    script_.grouped = header.coded();
+    payload_layout_.emplace(sf_, header);
+    layout_.payload_symbols = payload_layout_->symbols;
+    layout_.chirps = frame_.chirps = header.chirps;
+    layout_.grouped = header.coded();
     frame_.code_rate = im::code_rates[header.code].name;
     frame_.length = header.length;
     if (!header.coded())
         detector_.emplace(book_.emplace(1 << sf_, header.chirps), rule_named(settings_.detector));
 }
 
-Verdict ImDecoder::read_payload(const SoftChoices& choices, Effort effort, Budget& budget)
+Verdict ImDecoder::read_payload(const SoftMetrics& metrics, Effort effort, Budget& budget)
 {
-    const bool good = script_.grouped ? read_coded(choices, effort, budget) : read_uncoded(choices);
+    const bool good = layout_.grouped ? read_coded(metrics, effort, budget) : read_uncoded(metrics);
     return good ? Verdict::sure : Verdict::none;
 }
 
@@ -123,22 +123,23 @@ bool ImDecoder::accept(const std::optional<Bytes>& payload)
         return false;
     frame_.payload = *payload;
     frame_.checked = true;
-    sent_ = im::encode(*layout_, *payload);
+    sent_ = im::encode(*payload_layout_, *payload);
     return true;
 }
 
-bool ImDecoder::read_uncoded(const SoftChoices& choices)
+bool ImDecoder::read_uncoded(const SoftMetrics& metrics)
 {
-    const int bits = layout_->bits_per_symbol;
+    const int bits = payload_layout_->bits_per_symbol;
     Bytes message(frame_.length + im::crc_bytes);
     difficulty_ = 0;
-    for (int symbol = 0, row = script_.header_symbols; symbol < layout_->symbols; ++symbol) {
+    for (int symbol = 0, row = layout_.header_symbols; symbol < payload_layout_->symbols;
+         ++symbol) {
         IndexSet indices;
-        for (int chirp = 0; chirp < script_.chirps; ++chirp, ++row) {
-            indices[chirp] = choices.peak(row).bin;
-            difficulty_ -= 4 * std::log(choices.peak(row).certainty); // nothing mends a wrong chirp
+        for (int chirp = 0; chirp < layout_.chirps; ++chirp, ++row) {
+            indices[chirp] = metrics.peak(row).bin;
+            difficulty_ -= 4 * std::log(metrics.peak(row).certainty); // nothing mends a wrong chirp
         }
-        sort_and_check(indices.data(), script_.chirps, book_->size());
+        sort_and_check(indices.data(), layout_.chirps, book_->size());
         write_bits(message, symbol * bits, bits, book_->message(indices.data()));
     }
     im::whiten(message);
@@ -146,22 +147,22 @@ bool ImDecoder::read_uncoded(const SoftChoices& choices)
     return accept(im::checked_payload(std::move(message)));
 }
 
-bool ImDecoder::read_coded(const SoftChoices& choices, Effort effort, Budget& budget)
+bool ImDecoder::read_coded(const SoftMetrics& metrics, Effort effort, Budget& budget)
 {
-    const TreeCode code = layout_->payload_code();
+    const TreeCode code = payload_layout_->payload_code();
     const int steps = code.step_bits.size();
     std::vector<int> letters(steps);
     BeamSearch::Costs costs(steps);
     for (int step = 0; step < steps; ++step) {
-        letters[step] = choices.likeliest(row_of(step));
-        costs[step] = choices.costs(row_of(step));
+        letters[step] = metrics.likeliest(row_of(step));
+        costs[step] = metrics.costs(row_of(step));
     }
     if (const auto message = code.invert(letters); message && accept(im::checked_payload(*message)))
         return true;
 
     if (effort == Effort::quick && budget.overloaded())
         return false;
-    difficulty_ = difficulty(choices, code);
+    difficulty_ = difficulty(metrics, code);
     // At a low rate few letters continue a path, so each kept path takes more tries.
     const int tries = std::max(1, (code.letters >> code.step_bits[0]) / 8);
     // A long frame has more stretches that seem worse than they are.
@@ -172,7 +173,7 @@ bool ImDecoder::read_coded(const SoftChoices& choices, Effort effort, Budget& bu
              !budget.allows(stage.effort == Effort::utmost ? Budget::widest_search
                                                            : Budget::wide_search)))
             break;
-        const std::size_t lag = stage.lag / choices.nats_per_cost(row_of(0));
+        const std::size_t lag = stage.lag / metrics.nats_per_cost(row_of(0));
         const std::size_t found = beam().run(code, costs, {stage.width, lag, max_work / tries});
         const std::size_t trials =
             std::min({found, max_crc_trials, std::max<std::size_t>(16, stage.width / 8)});
@@ -190,11 +191,11 @@ bool ImDecoder::read_coded(const SoftChoices& choices, Effort effort, Budget& bu
     return false;
 }
 
-double ImDecoder::difficulty(const SoftChoices& choices, const TreeCode& code) const
+double ImDecoder::difficulty(const SoftMetrics& metrics, const TreeCode& code) const
 {
     double shortfall = 0, worst = 0;
     for (std::size_t step = 0; step < code.step_bits.size(); ++step) {
-        shortfall += code.step_bits[step] * std::log(2) - choices.information(row_of(step));
+        shortfall += code.step_bits[step] * std::log(2) - metrics.information(row_of(step));
         shortfall = std::max(0.0, shortfall);
         worst = std::max(worst, shortfall);
     }
@@ -203,8 +204,8 @@ double ImDecoder::difficulty(const SoftChoices& choices, const TreeCode& code) c
 
 int ImDecoder::row_of(int step) const
 {
-    return script_.row_of(script_.header_symbols + layout_->symbol_of(step)) +
-           layout_->group_of(step);
+    return layout_.row_of(layout_.header_symbols + payload_layout_->symbol_of(step)) +
+           payload_layout_->group_of(step);
 }
 
 int uncoded_bits(int length)

@@ -12,7 +12,7 @@ namespace gr::fscss::dsp
 namespace
 {
 
-// Nats of support beyond chance.
+// Nats of LLR beyond chance.
 constexpr double least_excess = 3;
 constexpr double sure_excess = 10;
 
@@ -21,14 +21,14 @@ constexpr double sure_header = 0.999;
 // The odds of a wrong payload. Most frames that are taken have far less.
 constexpr double max_doubt = 0.003;
 constexpr double max_unchecked_doubt =
-    1; ///< without a CRC, for a frame that no further look can mend
+    1; ///< without a CRC, for a frame that no further pass can mend
 
-/// A first look is too sure of itself in a fade or a collision. So it may not overrule a symbol by
-/// more than these odds, nor leave the CRC much to decide.
+/// A single-path pass is too sure of itself in a fade or a collision. So it may not overrule a
+/// symbol by more than these odds, nor leave the CRC much to decide.
 constexpr double least_quick_odds = 0.02;
 constexpr double max_quick_doubt = 2e-4;
 
-constexpr double hopeless_confusion = 14; ///< nats; a closer look does not gain that much
+constexpr double hopeless_confusion = 14; ///< nats; a closer pass does not gain that much
 
 } // namespace
 
@@ -45,41 +45,41 @@ int LoraDecoder::bin_of(int shift) const
     return (shift + (1 << mode_.sf) / 2) % (1 << mode_.sf);
 }
 
-lora::BlockList LoraDecoder::list(const SoftChoices& choices, int row,
+lora::BlockList LoraDecoder::list(const SoftMetrics& metrics, int row,
                                   const lora::BlockShape& shape) const
 {
     std::array<lora::SymbolCosts, 8> symbols;
     for (int i = 0; i < shape.symbols(); ++i, ++row)
-        symbols[i] = {choices.costs(row), choices.nats_per_cost(row), choices.peak(row).bin,
-                      choices.peak(row).certainty == 1};
+        symbols[i] = {metrics.costs(row), metrics.nats_per_cost(row), metrics.peak(row).bin,
+                      metrics.peak(row).certainty == 1};
     return lora::list_block(shape, symbols.data());
 }
 
-double LoraDecoder::excess_support(const SoftChoices& choices, const std::vector<int>& shifts) const
+double LoraDecoder::excess_llr(const SoftMetrics& metrics, const std::vector<int>& shifts) const
 {
-    double support = 0;
+    double llr = 0;
     for (std::size_t i = 0; i < shifts.size(); ++i)
-        support += choices.support(lora::spacers(mode_.sf) + i, bin_of(shifts[i]));
+        llr += metrics.llr(lora::spacers(mode_.sf) + i, bin_of(shifts[i]));
     int nibbles = lora::first_block(mode_).nibbles();
     if (const int later = shifts.size() - lora::first_block_symbols; later > 0) {
         const lora::BlockShape shape = lora::later_block(mode_, *header_);
         nibbles += later / shape.symbols() * shape.nibbles();
     }
-    return support - nibbles * std::log(16);
+    return llr - nibbles * std::log(16);
 }
 
-Verdict LoraDecoder::read_header(const SoftChoices& choices, bool search)
+Verdict LoraDecoder::read_header(const SoftMetrics& metrics, bool search)
 {
-    const auto first = list(choices, lora::spacers(mode_.sf), lora::first_block(mode_));
+    const auto first = list(metrics, lora::spacers(mode_.sf), lora::first_block(mode_));
     const auto reading = lora::read_header(mode_, first, implicit_);
     if (!reading || (!search && reading->odds < least_quick_odds))
         return Verdict::none;
-    const double excess = excess_support(choices, reading->shifts);
+    const double excess = excess_llr(metrics, reading->shifts);
     if (excess < least_excess)
         return Verdict::none;
     header_ = reading->header;
-    script_.payload_symbols = lora::symbol_count(mode_, *header_) - script_.header_symbols;
-    script_.known.clear();
+    layout_.payload_symbols = lora::symbol_count(mode_, *header_) - layout_.header_symbols;
+    layout_.known.clear();
     frame_.length = header_->length;
     frame_.chirps = 1;
     frame_.code_rate = code_rates(Phy::lora)[header_->parity_bits - 1];
@@ -87,16 +87,16 @@ Verdict LoraDecoder::read_header(const SoftChoices& choices, bool search)
                                                                     : Verdict::likely;
 }
 
-Verdict LoraDecoder::read_payload(const SoftChoices& choices, Effort effort, Budget& budget)
+Verdict LoraDecoder::read_payload(const SoftMetrics& metrics, Effort effort, Budget& budget)
 {
     const int spacers = lora::spacers(mode_.sf);
     const lora::BlockShape later = lora::later_block(mode_, *header_);
-    confusion_ = least_confusion(choices);
+    confusion_ = least_confusion(metrics);
     if (hopeless() && !gives_damaged_)
         return Verdict::none;
-    std::vector<lora::BlockList> blocks = {list(choices, spacers, lora::first_block(mode_))};
-    for (int row = script_.header_symbols; row < script_.symbols(); row += later.symbols()) {
-        blocks.push_back(list(choices, row, later));
+    std::vector<lora::BlockList> blocks = {list(metrics, spacers, lora::first_block(mode_))};
+    for (int row = layout_.header_symbols; row < layout_.symbols(); row += later.symbols()) {
+        blocks.push_back(list(metrics, row, later));
         if (effort == Effort::quick && blocks.back().entries.front().odds < least_quick_odds &&
             !gives_damaged_)
             return Verdict::none;
@@ -109,19 +109,19 @@ Verdict LoraDecoder::read_payload(const SoftChoices& choices, Effort effort, Bud
 
     // Chips differ in their spacers and their padding, so those are as they were heard.
     const int last_block =
-        script_.symbols() - (script_.payload_symbols ? later.symbols() : lora::first_block_symbols);
+        layout_.symbols() - (layout_.payload_symbols ? later.symbols() : lora::first_block_symbols);
     sent_.clear();
-    script_.known.assign(script_.symbols(), {});
-    for (int row = 0; row < script_.symbols(); ++row) {
+    layout_.known.assign(layout_.symbols(), {});
+    for (int row = 0; row < layout_.symbols(); ++row) {
         const bool heard =
-            row < spacers || (row >= last_block && choices.peak(row).certainty == 1 &&
+            row < spacers || (row >= last_block && metrics.peak(row).certainty == 1 &&
                               reading.least_odds < least_quick_odds);
-        sent_.push_back({heard ? choices.peak(row).bin : bin_of(reading.shifts[row - spacers])});
+        sent_.push_back({heard ? metrics.peak(row).bin : bin_of(reading.shifts[row - spacers])});
         if (effort != Effort::quick && row >= spacers && reading.sure[row - spacers])
-            script_.known[row] = sent_.back();
+            layout_.known[row] = sent_.back();
     }
 
-    if (excess_support(choices, reading.shifts) < least_excess)
+    if (excess_llr(metrics, reading.shifts) < least_excess)
         return Verdict::none;
     if (effort == Effort::quick &&
         (reading.least_odds < least_quick_odds || reading.doubt > max_quick_doubt))
@@ -133,14 +133,14 @@ Verdict LoraDecoder::read_payload(const SoftChoices& choices, Effort effort, Bud
 }
 
 /// What parity cannot remove of the symbols' doubt, in nats.
-double LoraDecoder::least_confusion(const SoftChoices& choices) const
+double LoraDecoder::least_confusion(const SoftMetrics& metrics) const
 {
     const lora::BlockShape shape = lora::later_block(mode_, *header_);
     double sum = 0;
-    for (int row = script_.header_symbols; row < script_.symbols();) {
+    for (int row = layout_.header_symbols; row < layout_.symbols();) {
         double doubt = -shape.parity_bits * mode_.sf * std::log(2);
         for (int i = 0; i < shape.symbols(); ++i)
-            doubt -= std::log(choices.peak(row++).certainty * (shape.reduced ? 2 : 1));
+            doubt -= std::log(metrics.peak(row++).certainty * (shape.reduced ? 2 : 1));
         sum += std::max(0.0, doubt);
     }
     return sum;

@@ -12,19 +12,19 @@ class LoraDecoder : public FrameDecoder
 public:
     LoraDecoder(int sf, const RxSettings& settings);
 
-    Verdict read_header(const SoftChoices& choices, bool search) override;
-    Verdict read_payload(const SoftChoices& choices, Effort effort, Budget& budget) override;
+    Verdict read_header(const SoftMetrics& metrics, bool search) override;
+    Verdict read_payload(const SoftMetrics& metrics, Effort effort, Budget& budget) override;
     bool hopeless() const override;
-    void forget_payload() override { script_.known.clear(); }
+    void forget_payload() override { layout_.known.clear(); }
 
 private:
-    lora::BlockList list(const SoftChoices& choices, int row, const lora::BlockShape& shape) const;
+    lora::BlockList list(const SoftMetrics& metrics, int row, const lora::BlockShape& shape) const;
     int bin_of(int shift) const;
 
     /// By how many nats the symbols favour these shifts, from the first block on, over chance.
-    double excess_support(const SoftChoices& choices, const std::vector<int>& shifts) const;
+    double excess_llr(const SoftMetrics& metrics, const std::vector<int>& shifts) const;
 
-    double least_confusion(const SoftChoices& choices) const;
+    double least_confusion(const SoftMetrics& metrics) const;
 
     lora::Mode mode_;
     bool gives_damaged_;

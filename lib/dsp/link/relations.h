@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// How two frames, or two sightings of one, lie to each other.
+// How two frames, or two acquisitions of one, lie to each other.
 
 #include "dsp/channel/preamble.h"
 #include "dsp/sync/preamble_detector.h"
@@ -30,13 +30,13 @@ inline bool echoes(const Preamble& a, const Preamble& b)
     return near(a, b, echo_reach(a.size()), 1.5);
 }
 
-/// Whether a sighting is of this preamble's up-chirps.
-inline bool shows(int sf, const Sighting& sighting, const Preamble& preamble)
+/// Whether an acquisition is of this preamble's up-chirps.
+inline bool shows(int sf, const CoarseAcquisition& acquisition, const Preamble& preamble)
 {
     const int size = preamble.size();
-    const Placement last = preamble.end.after(-1 - sync_and_down_chirps, size);
-    const double bins = last.frequency * size / (2 * pi) - sighting.fraction;
-    const double apart = sighting.start + bins - last.start;
+    const SyncState last = preamble.end.after(-1 - sync_and_down_chirps, size);
+    const double bins = last.frequency * size / (2 * pi) - acquisition.fraction;
+    const double apart = acquisition.start + bins - last.start;
     return sf == preamble.sf && std::abs(apart) < 4 * size &&
            std::abs(std::remainder(apart, size)) < 0.6 && std::abs(std::remainder(bins, 1)) < 0.12;
 }

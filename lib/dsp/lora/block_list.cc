@@ -102,7 +102,7 @@ private:
     const BlockShape& shape_;
     const SymbolCosts* symbols_;
     int size_, depth_;
-    std::array<std::vector<Choice>, 8> choices_; ///< cheapest first
+    std::array<std::vector<Choice>, 8> metrics_; ///< cheapest first
     std::array<double, 8> listed_odds_{}, other_odds_{};
     std::vector<Found> found_;
     std::array<std::array<Choice, known_words>, 8> known_costs_{}; ///< their words are one too high
@@ -123,7 +123,7 @@ float Lister::cost_of(int symbol, int word)
 void Lister::rank_choices(int symbol)
 {
     const SymbolCosts& costs = symbols_[symbol];
-    std::vector<Choice>& choices = choices_[symbol];
+    std::vector<Choice>& choices = metrics_[symbol];
     const int limit = choice_range / costs.nats_per_cost;
     const int first = word_at(symbol, costs.likeliest);
     choices.push_back({first, cost_of(symbol, first)});
@@ -147,7 +147,7 @@ void Lister::search(const InformationSet& set, int member, Words& picked, float 
 {
     if (member == 4)
         return complete(set, picked);
-    const std::vector<Choice>& choices = choices_[set.members[member]];
+    const std::vector<Choice>& choices = metrics_[set.members[member]];
     for (int rank = 0; rank < std::min<int>(choices.size(), depth); ++rank) {
         // A codeword's cheapest four symbols bear no more than their share of its cost.
         if ((cost + choices[rank].cost) * shape_.symbols() > 4 * limit_)

@@ -81,7 +81,7 @@ void keep_header(BlockList& first, const Header& header)
     };
     auto& entries = first.entries;
     if (std::all_of(entries.begin(), entries.end(), other)) {
-        // An earlier look read the header. This one then has nothing to say of the block.
+        // An earlier pass read the header. This one then has nothing to say of the block.
         entries.resize(1);
         std::copy(wanted.begin(), wanted.end(), entries[0].nibbles.begin());
         first.unlisted = entries[0].odds;

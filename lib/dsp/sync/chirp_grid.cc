@@ -29,7 +29,7 @@ constexpr double drift_step = 0.05; ///< rad a symbol, each symbol
 constexpr double drift_cost = 4;    ///< nats, so that noise seldom passes for drift
 constexpr double middle = (run_length - 1) / 2.0;
 
-// Weak runs that drift further are not sighted in the first place.
+// Weak runs that drift further are not detected in the first place.
 constexpr float strong_snr = 8;
 constexpr int max_drift_steps = 36;
 constexpr int weak_drift_steps = 6;
@@ -154,7 +154,7 @@ void sharpen(const Neighbourhoods& windows, double drift, ChirpGrid& grid)
     int best_lag = 0;
     for (int slide_index = -slides; slide_index <= slides; ++slide_index) {
         const double slide = slide_index * slide_step;
-        const double surprise = std::pow((slide / size - grid.stretch) / usual_clock_error, 2) / 2;
+        const double surprise = std::pow((slide / size - grid.sfo) / usual_clock_error, 2) / 2;
         for (int lag = -lags_per_chip; lag <= lags_per_chip; ++lag) {
             const double score = power_at(straighten(windows, lag, slide, drift), step) - surprise;
             if (score > best_score)
@@ -169,7 +169,7 @@ void sharpen(const Neighbourhoods& windows, double drift, ChirpGrid& grid)
         power += std::norm(value) / run_length;
     // What the carrier explains of the lag is no delay.
     grid.start -= double(best_lag) / lags_per_chip - cycles + best_slide * middle;
-    grid.stretch -= best_slide / size;
+    grid.sfo -= best_slide / size;
     grid.fraction += cycles;
     grid.snr = std::max(2.f, power - 1);
     grid.drift += drift;
@@ -183,19 +183,19 @@ float normaliser(const Sample* bins, int size)
     return power > 1e-30f ? 1 / std::sqrt(power) : 0;
 }
 
-Placement ChirpGrid::window(int index, int whole_bins) const
+SyncState ChirpGrid::window(int index, int whole_bins) const
 {
-    const double since = (double(index) * size + whole_bins) * (1 + stretch);
+    const double since = (double(index) * size + whole_bins) * (1 + sfo);
     // A sliding peak turns by itself, which the measured fraction includes.
-    const double frequency = 2 * pi * (fraction + whole_bins * (1 - stretch)) / size;
+    const double frequency = 2 * pi * (fraction + whole_bins * (1 - sfo)) / size;
     const double drifted = since / size + middle; // symbols
-    return {start + since, stretch, frequency + drift * drifted / size,
+    return {start + since, sfo, frequency + drift * drifted / size,
             frequency * since + drift * drifted * (drifted - 1) / 2, drift};
 }
 
-ChirpGrid fit_grid(SymbolSampler& sampler, const Sighting& sighting, double symbol_time)
+ChirpGrid fit_grid(SymbolSampler& sampler, const CoarseAcquisition& acquisition, double symbol_time)
 {
-    ChirpGrid grid{sampler.size(), sighting.start, 0, sighting.fraction, 0};
+    ChirpGrid grid{sampler.size(), acquisition.start, 0, acquisition.fraction, 0};
     Neighbourhoods windows = cut_windows(sampler, grid);
     const double reachable = 2 * pi * max_drift * symbol_time * symbol_time;
     const bool strong = near_power(windows) > strong_snr;

@@ -14,19 +14,20 @@ namespace gr::fscss::dsp
 struct ChirpGrid {
     int size;
     double start;    ///< chips, of window 0
-    double stretch;  ///< as in Placement
+    double sfo;      ///< as in SyncState
     double fraction; ///< bins
     double snr;      ///< a peak's power over its window's mean bin power
 
-    double drift = 0; ///< as in Placement, about the middle of the up-chirps
+    double drift = 0; ///< as in SyncState, about the middle of the up-chirps
 
     /// Window `index`, or the real symbol if the offset is `whole_bins`.
-    Placement window(int index, int whole_bins = 0) const;
+    SyncState window(int index, int whole_bins = 0) const;
 };
 
-/// Sharpen a sighting, and measure clock error and carrier drift if the symbols are long enough to
-/// show them. `symbol_time` is in seconds.
-ChirpGrid fit_grid(SymbolSampler& sampler, const Sighting& sighting, double symbol_time);
+/// Sharpen an acquisition, and measure clock error and carrier drift if the symbols are long enough
+/// to show them. `symbol_time` is in seconds.
+ChirpGrid fit_grid(SymbolSampler& sampler, const CoarseAcquisition& acquisition,
+                   double symbol_time);
 
 /// The factor that scales a window's bins to unit mean power.
 float normaliser(const Sample* bins, int size);

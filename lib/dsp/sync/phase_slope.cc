@@ -13,13 +13,13 @@ namespace
 
 constexpr int steps = PhaseSlope::steps;
 
-struct Turns {
+struct Rotations {
     float re[run_length][steps];
     float im[run_length][steps];
 };
 
-const Turns turns = [] {
-    Turns table;
+const Rotations rotations = [] {
+    Rotations table;
     for (int i = 0; i < run_length; ++i)
         for (int step = 0; step < steps; ++step) {
             table.re[i][step] = std::cos(2 * pi * i * step / steps);
@@ -37,8 +37,8 @@ PhaseSlope fit_phase_slope(const Run& run)
     for (int i = 0; i < run_length; ++i) {
         const float x = run[i].real(), y = run[i].imag();
         for (int step = 0; step < steps; ++step) {
-            re[step] += x * turns.re[i][step] - y * turns.im[i][step];
-            im[step] += x * turns.im[i][step] + y * turns.re[i][step];
+            re[step] += x * rotations.re[i][step] - y * rotations.im[i][step];
+            im[step] += x * rotations.im[i][step] + y * rotations.re[i][step];
         }
     }
     for (int step = 0; step < steps; ++step)
@@ -51,8 +51,8 @@ float power_at(const Run& run, int step)
 {
     float re = 0, im = 0;
     for (int i = 0; i < run_length; ++i) {
-        re += run[i].real() * turns.re[i][step] - run[i].imag() * turns.im[i][step];
-        im += run[i].real() * turns.im[i][step] + run[i].imag() * turns.re[i][step];
+        re += run[i].real() * rotations.re[i][step] - run[i].imag() * rotations.im[i][step];
+        im += run[i].real() * rotations.im[i][step] + run[i].imag() * rotations.re[i][step];
     }
     return (re * re + im * im) / run_length;
 }

@@ -39,14 +39,14 @@ constexpr float skirt_share = 0.05;    ///< and so are much weaker ones
 constexpr std::size_t max_runs_a_window = 3;
 constexpr std::size_t max_tracks = 8;
 
-// A later sighting of a run is the better one, since clocks and carriers move.
+// A later acquisition of a run is the better one, since clocks and carriers move.
 constexpr float about_as_strong = 0.9;
 constexpr float still_the_run = 0.4;
 constexpr float ageing = 0.93; ///< a window
 
 /// Noise passes in about one window of five. Longer symbols have more cells, and also need more
 /// energy to be decoded.
-float sum_worth_a_look(int sf)
+float least_clipped_sum(int sf)
 {
     return 8.4f + 1.75f * sf;
 }
@@ -87,18 +87,18 @@ float PreambleDetector::scan(const Sample* on_time, const Sample* late)
     return power;
 }
 
-std::optional<Sighting> PreambleDetector::take_sighting()
+std::optional<CoarseAcquisition> PreambleDetector::take_acquisition()
 {
     const auto over = std::find_if(tracks_.begin(), tracks_.end(), [this](const Track& track) {
         return window_ > track.last() + latest_down_chirp + 2;
     });
     if (over == tracks_.end())
         return std::nullopt;
-    Sighting sighting = over->sighting;
-    sighting.start += double(over->last() - over->window) * size_;
-    sighting.snr = over->power / run_length;
+    CoarseAcquisition acquisition = over->acquisition;
+    acquisition.start += double(over->last() - over->window) * size_;
+    acquisition.snr = over->power / run_length;
     tracks_.erase(over);
-    return sighting;
+    return acquisition;
 }
 
 std::optional<std::int64_t> PreambleDetector::oldest_run() const
@@ -160,7 +160,7 @@ std::optional<PreambleDetector::Track> PreambleDetector::judge(int cell) const
 void PreambleDetector::find_runs()
 {
     seen_.clear();
-    for (const int cell : spectra_.cells_above(sum_worth_a_look(sf_)))
+    for (const int cell : spectra_.cells_above(least_clipped_sum(sf_)))
         if (const auto track = judge(cell))
             seen_.push_back(*track);
     for (std::size_t runs = 0; runs < max_runs_a_window && !seen_.empty(); ++runs) {
@@ -178,7 +178,7 @@ void PreambleDetector::find_runs()
 
 bool PreambleDetector::near(const Track& a, const Track& b, double chips) const
 {
-    return std::abs(std::remainder(a.sighting.start - b.sighting.start, size_)) <= chips;
+    return std::abs(std::remainder(a.acquisition.start - b.acquisition.start, size_)) <= chips;
 }
 
 void PreambleDetector::follow(const Track& seen)
@@ -187,7 +187,7 @@ void PreambleDetector::follow(const Track& seen)
         if (!near(seen, track, same_run_chips))
             continue;
         if (seen.power >= about_as_strong * track.power) {
-            track.sighting = seen.sighting;
+            track.acquisition = seen.acquisition;
             track.window = seen.window;
             track.power = std::max(seen.power, track.power);
         }

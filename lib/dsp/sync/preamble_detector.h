@@ -9,7 +9,7 @@ namespace gr::fscss::dsp
 {
 
 /// A run of up-chirps. It fixes time and frequency only up to a trade of whole chips for bins.
-struct Sighting {
+struct CoarseAcquisition {
     double start;    ///< chips: the run's last up-chirp, give or take a few symbols
     double fraction; ///< bins of carrier offset, from −½ to ½
     double snr = 0;  ///< a peak's power over its window's mean bin power
@@ -19,7 +19,7 @@ struct Sighting {
 class PreambleDetector
 {
 public:
-    /// A sighting's down-chirps start between these many symbols after its `start`.
+    /// An acquisition's down-chirps start between these many symbols after its `start`.
     static constexpr int earliest_down_chirp = -3;
     static constexpr int latest_down_chirp = 6;
 
@@ -35,7 +35,7 @@ public:
     float scan(const Sample* on_time, const Sample* late);
 
     /// A run that is over, and whose down-chirps would by now have been scanned.
-    std::optional<Sighting> take_sighting();
+    std::optional<CoarseAcquisition> take_acquisition();
 
     /// The chip at which the oldest run that is being followed may have begun.
     std::optional<std::int64_t> oldest_run() const;
@@ -45,11 +45,11 @@ public:
 
 private:
     struct Track {
-        Sighting sighting;
+        CoarseAcquisition acquisition;
         std::int64_t first_seen;
-        std::int64_t window; ///< that gave the sighting
+        std::int64_t window; ///< that gave the acquisition
         int cell;
-        float power;      ///< of the sighting's run, added with phase
+        float power;      ///< of the acquisition's run, added with phase
         std::int64_t end; ///< the window in which the up-chirps seem to have ended
         float lack = 0;   ///< by how much the windows since fall short of up-chirps
 

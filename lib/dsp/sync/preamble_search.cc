@@ -3,10 +3,10 @@
 // of carrier offset. Down-chirps peak two bins lower for each of those. So the search first places
 // the up-chirps and the sync word, and then reads the offset off the two windows that follow.
 //
-// Each window's evidence is the log-likelihood ratio of a chirp of unknown phase and
+// Each window's LLR is the log-likelihood ratio of a chirp of unknown phase and
 // signal-to-noise ratio s against noise, ln I0(2√(s·p)) − s, where p is the power that its taps
 // hold. It is bounded below, since a fade or a burst may take any one chirp. s is capped, so that a
-// chirp that has faded still counts, and above the cap evidence grows as ln p, so that a whole
+// chirp that has faded still counts, and above the cap LLR grows as ln p, so that a whole
 // chirp still beats the quarter of one that the next window holds.
 
 #include "dsp/sync/preamble_search.h"
@@ -38,17 +38,17 @@ constexpr float least_echo_share = 0.1;
 constexpr float max_echo_share = 4;
 
 // In nats. The margins trade the work of judging a guess against passing over the true one.
-constexpr double least_evidence = 14;
+constexpr double least_llr = 14;
 constexpr double guess_margin = 7;     ///< behind the best guess
 constexpr double position_margin = 24; ///< behind the best position, which may cover more windows
 constexpr double drowned_chirp_cost = 6;
-constexpr double other_shift_cost = 7;  ///< for a sync word that is not listened for
-constexpr double turned_apart_cost = 3; ///< for down-chirps whose phases differ
+constexpr double other_shift_cost = 7;   ///< for a sync word that is not listened for
+constexpr double rotated_apart_cost = 3; ///< for down-chirps whose phases differ
 constexpr double other_length_cost = 9;
-constexpr double chance_chirp_evidence = 6; ///< the frame before may end on the same chirp
+constexpr double chance_chirp_llr = 6; ///< the frame before may end on the same chirp
 
 struct Guess {
-    double evidence;
+    double llr;
     int down_chirp;              ///< the window of the first one
     int whole_bins;              ///< of carrier offset
     SyncShifts sync, usual_sync; ///< the likeliest, and the likeliest that is listened for
@@ -92,8 +92,8 @@ private:
         return gathered(shift, [&](int bin) { return std::norm(window.bins[bin]) * window.scale; });
     }
 
-    double evidence(double power, int symbols = 1) const;
-    double up_evidence(int index);
+    double llr(double power, int symbols = 1) const;
+    double up_llr(int index);
     Guess judge_position(int down_chirp);
     void add_offsets(const Guess& position, std::vector<Guess>& guesses);
     int count_up_chirps(int down_chirp);
@@ -105,7 +105,7 @@ private:
     double snr_;
     std::vector<Echo> echoes_;
     std::map<std::pair<int, Slope>, Window> windows_;
-    std::map<int, double> up_evidences_;
+    std::map<int, double> up_llrs_;
 };
 
 const Search::Window& Search::window(int index, Slope slope)
@@ -143,7 +143,7 @@ bool Search::find_echoes()
 }
 
 /// `power` is of the sum of so many peaks, over their number.
-double Search::evidence(double power, int symbols) const
+double Search::llr(double power, int symbols) const
 {
     // A peak far above the up-chirps' is no better: it may be another frame's.
     const double each = std::min(power / symbols, std::max(strong_power, 2 * snr_));
@@ -154,10 +154,10 @@ double Search::evidence(double power, int symbols) const
     return std::max(-drowned_chirp_cost, match - std::log(1 + 2 * pi * match) / 2 - snr + strong);
 }
 
-double Search::up_evidence(int index)
+double Search::up_llr(int index)
 {
-    const auto [place, is_new] = up_evidences_.try_emplace(index);
-    return is_new ? place->second = evidence(power(window(index), 0)) : place->second;
+    const auto [place, is_new] = up_llrs_.try_emplace(index);
+    return is_new ? place->second = llr(power(window(index), 0)) : place->second;
 }
 
 Guess Search::judge_position(int down_chirp)
@@ -166,20 +166,20 @@ Guess Search::judge_position(int down_chirp)
     // Every position may claim up-chirps back to the same window, or their sums would not compare.
     double earlier = 0, best_earlier = 0;
     for (int index = down_chirp - 3; index >= first_window; --index) {
-        const double up = up_evidence(index);
+        const double up = up_llr(index);
         if (index >= down_chirp - 2 - sure_up_chirps)
-            guess.evidence += up;
+            guess.llr += up;
         else
             best_earlier = std::max(best_earlier, earlier += up);
     }
-    guess.evidence += best_earlier;
+    guess.llr += best_earlier;
     for (const int place : {0, 1}) {
         const Window& sync = window(down_chirp - 2 + place);
         const auto strongest = [&](const std::vector<int>& shifts) {
             std::pair<float, int> best{-1, 0};
             for (const int shift : shifts)
                 best = std::max(best, {power(sync, shift), shift});
-            return std::pair(evidence(best.first), best.second);
+            return std::pair(llr(best.first), best.second);
         };
         const auto usual = strongest(words_.expected(place));
         auto other = strongest(words_.shifts());
@@ -188,11 +188,10 @@ Guess Search::judge_position(int down_chirp)
             const auto weaker = [](Sample a, Sample b) { return std::norm(a) < std::norm(b); };
             const int shift = sampler_.bin_of(
                 std::max_element(sync.bins.begin(), sync.bins.end(), weaker) - sync.bins.begin());
-            const double odd =
-                evidence(power(sync, shift)) - other_shift_cost - std::log(grid_.size);
+            const double odd = llr(power(sync, shift)) - other_shift_cost - std::log(grid_.size);
             other = std::max(other, {std::min(0.0, odd), shift}); // any data chirp is as good
         }
-        guess.evidence += std::max(usual.first, other.first);
+        guess.llr += std::max(usual.first, other.first);
         guess.sync[place] = usual.first >= other.first ? usual.second : other.second;
         guess.usual_sync[place] = usual.second;
     }
@@ -216,10 +215,10 @@ void Search::add_offsets(const Guess& position, std::vector<Guess>& guesses)
         const float together = gathered(-2 * bins, [&](int bin) {
             return std::norm(first.bins[bin] * first_gain + second.bins[bin] * second_gain);
         });
-        const double apart = evidence(power(first, -2 * bins)) + evidence(power(second, -2 * bins));
-        const double down = std::max(evidence(together, 2), apart - turned_apart_cost);
+        const double apart = llr(power(first, -2 * bins)) + llr(power(second, -2 * bins));
+        const double down = std::max(llr(together, 2), apart - rotated_apart_cost);
         if (down > -guess_margin / 2)
-            guesses.push_back({position.evidence + down, position.down_chirp, bins, position.sync,
+            guesses.push_back({position.llr + down, position.down_chirp, bins, position.sync,
                                position.usual_sync});
     }
 }
@@ -232,7 +231,7 @@ int Search::count_up_chirps(int down_chirp)
         const int index = down_chirp - 2 - count;
         // The window before a strong preamble holds a little of its first chirp.
         const bool whole = power(window(index), 0) > snr_ / 4;
-        total += std::min(up_evidence(index), whole ? chance_chirp_evidence : 0);
+        total += std::min(up_llr(index), whole ? chance_chirp_llr : 0);
         const double score = total - (count == up_chirps_ ? 0 : other_length_cost);
         if (count >= sure_up_chirps - 1 && score > best_total)
             std::tie(best, best_total) = std::pair(count, score);
@@ -246,27 +245,26 @@ std::vector<Preamble> Search::run()
 {
     if (!find_echoes())
         return {};
-    const auto better = [](auto& a, auto& b) { return a.evidence > b.evidence; };
+    const auto better = [](auto& a, auto& b) { return a.llr > b.llr; };
     std::vector<Guess> positions, guesses;
     for (int index = PreambleDetector::earliest_down_chirp;
          index <= PreambleDetector::latest_down_chirp; ++index)
         positions.push_back(judge_position(index));
     std::stable_sort(positions.begin(), positions.end(), better);
     for (const Guess& position : positions)
-        if (position.evidence >
-            std::max(least_evidence / 2, positions[0].evidence - position_margin))
+        if (position.llr > std::max(least_llr / 2, positions[0].llr - position_margin))
             add_offsets(position, guesses);
 
     std::stable_sort(guesses.begin(), guesses.end(), better);
     std::vector<Preamble> kept;
     for (const Guess& guess : guesses) {
         if (kept.size() >= max_guesses ||
-            guess.evidence < std::max(least_evidence, guesses[0].evidence - guess_margin))
+            guess.llr < std::max(least_llr, guesses[0].llr - guess_margin))
             break;
-        const Placement end =
+        const SyncState end =
             grid_.window(guess.down_chirp, guess.whole_bins).after(2.25, grid_.size);
         kept.push_back(
-            {sampler_.sf(), end, count_up_chirps(guess.down_chirp), guess.sync, guess.evidence});
+            {sampler_.sf(), end, count_up_chirps(guess.down_chirp), guess.sync, guess.llr});
         // Magnitudes cannot tell another word from another frame's chirp that fell on it.
         if (guess.sync != guess.usual_sync && kept.size() == 1) {
             kept.push_back(kept.back());

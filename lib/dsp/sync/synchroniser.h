@@ -12,13 +12,13 @@ namespace gr::fscss::dsp
 {
 
 /// Finds the preambles of every spreading factor, for either PHY, in three steps that each cost
-/// more and happen less: sight a run of up-chirps, guess where its down-chirps are, and judge the
-/// best guesses with a second look, which has their phase and the full signal power.
+/// more and happen less: detect a run of up-chirps, guess where its down-chirps are, and judge the
+/// best guesses with a RAKE pass, which has their phase and the full signal power.
 class Synchroniser
 {
 public:
-    /// Whether a sighting at this spreading factor is of a frame that needs no more finding.
-    using Known = std::function<bool(int sf, const Sighting&)>;
+    /// Whether an acquisition at this spreading factor is of a frame that needs no more finding.
+    using Known = std::function<bool(int sf, const CoarseAcquisition&)>;
 
     Synchroniser(const History& history, const RxSettings& settings, Budget& budget);
     Synchroniser(const Synchroniser&) = delete;
@@ -42,30 +42,30 @@ public:
     double oldest_needed(double from) const;
 
     bool hears_run() const;
-    int longest_symbol() const { return lanes_.back().sampler.size(); }
+    int longest_symbol() const { return branches_.back().sampler.size(); }
     NoiseFloor& floor() { return floor_; }
-    SymbolSampler& sampler(int sf) { return lane(sf).sampler; }
-    const SyncWords& words(int sf) { return lane(sf).words; }
+    SymbolSampler& sampler(int sf) { return branch(sf).sampler; }
+    const SyncWords& words(int sf) { return branch(sf).words; }
 
 private:
-    struct Lane {
+    struct SfBranch {
         SymbolSampler sampler;
         PreambleDetector detector;
         SyncWords words;
     };
 
-    Lane& lane(int sf);
-    void scan(Lane& lane);
-    std::vector<Preamble> read(Lane& lane, const Sighting& sighting);
+    SfBranch& branch(int sf);
+    void scan(SfBranch& branch);
+    std::vector<Preamble> read(SfBranch& branch, const CoarseAcquisition& acquisition);
 
     const History& history_;
     const RxSettings& settings_;
     Budget& budget_;
-    std::deque<Lane> lanes_;  ///< by spreading factor
-    Lane* scanned_ = nullptr; ///< may have sightings to give
+    std::deque<SfBranch> branches_; ///< by spreading factor
+    SfBranch* scanned_ = nullptr;   ///< may have acquisitions to give
     NoiseFloor floor_;
 
-    // Filtered chips, which the lanes share: part of one window of the longest symbol.
+    // Filtered chips, which the branches share: part of one window of the longest symbol.
     std::array<volk::vector<Sample>, 2> chips_;
     std::int64_t chips_from_ = 0, chips_to_ = 0;
 };

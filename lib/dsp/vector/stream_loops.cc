@@ -82,7 +82,7 @@ void multiply(const Sample* a, const Sample* b, int count, Sample* out)
 #endif
 }
 
-void turn_reversed(const Sample* last, int count, Sample start, const Sample* turns, Sample* out)
+void rotate_reversed(const Sample* last, int count, Sample start, const Sample* turns, Sample* out)
 {
 #if HWY_TARGET == HWY_SCALAR
     for (int n = 0; n < count; ++n)
@@ -137,8 +137,8 @@ void split(const Sample* in, int count, Sample* even, Sample* odd)
     }
 }
 
-void turn(const Sample* in, int count, Sample start, const float* turn_re, const float* turn_im,
-          Sample* out)
+void rotate(const Sample* in, int count, Sample start, const float* turn_re, const float* turn_im,
+            Sample* out)
 {
     const Vector start_re = hn::Set(floats, start.real()), start_im = hn::Set(floats, start.imag());
     for (int n = 0; n < count; n += hn::Lanes(floats)) {
@@ -204,8 +204,8 @@ namespace gr::fscss::dsp::stream_loops
 HWY_EXPORT(condition);
 HWY_EXPORT(multiply);
 HWY_EXPORT(split);
-HWY_EXPORT(turn);
-HWY_EXPORT(turn_reversed);
+HWY_EXPORT(rotate);
+HWY_EXPORT(rotate_reversed);
 HWY_EXPORT(powers);
 HWY_EXPORT(energies);
 HWY_EXPORT(halfband);
@@ -227,14 +227,15 @@ void split(const Sample* in, int count, Sample* even, Sample* odd)
     HWY_DYNAMIC_DISPATCH(split)(in, count, even, odd);
 }
 
-void turn(const Sample* in, int count, Sample start, const float* re, const float* im, Sample* out)
+void rotate(const Sample* in, int count, Sample start, const float* re, const float* im,
+            Sample* out)
 {
-    HWY_DYNAMIC_DISPATCH(turn)(in, count, start, re, im, out);
+    HWY_DYNAMIC_DISPATCH(rotate)(in, count, start, re, im, out);
 }
 
-void turn_reversed(const Sample* last, int count, Sample start, const Sample* turns, Sample* out)
+void rotate_reversed(const Sample* last, int count, Sample start, const Sample* turns, Sample* out)
 {
-    HWY_DYNAMIC_DISPATCH(turn_reversed)(last, count, start, turns, out);
+    HWY_DYNAMIC_DISPATCH(rotate_reversed)(last, count, start, turns, out);
 }
 
 void powers(const Sample* in, int count, float* out)

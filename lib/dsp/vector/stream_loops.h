@@ -28,10 +28,11 @@ void multiply(const Sample* a, const Sample* b, int count, Sample* out);
 void split(const Sample* in, int count, Sample* even, Sample* odd);
 
 /// out[n] = in[n] · start · (re[n] + j·im[n])
-void turn(const Sample* in, int count, Sample start, const float* re, const float* im, Sample* out);
+void rotate(const Sample* in, int count, Sample start, const float* re, const float* im,
+            Sample* out);
 
 /// out[n] = last[−n] · start · turns[n]
-void turn_reversed(const Sample* last, int count, Sample start, const Sample* turns, Sample* out);
+void rotate_reversed(const Sample* last, int count, Sample start, const Sample* turns, Sample* out);
 
 /// out = |in|²
 void powers(const Sample* in, int count, float* out);

@@ -161,8 +161,8 @@ HWY_INLINE Vector one_plus_power(Vector re, Vector im, float scale)
                    hn::Set(floats, 1e15f));
 }
 
-void add_evidence(const Sample* values, const Sample* turns, int count, Sample mean, float empty,
-                  float full, float weight, float* sums)
+void add_llr(const Sample* values, const Sample* turns, int count, Sample mean, float empty,
+             float full, float weight, float* sums)
 {
     for (int i = 0; i < count; i += hn::Lanes(floats)) {
         Vector re, im, by_re, by_im;
@@ -283,7 +283,7 @@ HWY_EXPORT(energy);
 HWY_EXPORT(slide_powers);
 HWY_EXPORT(blend);
 HWY_EXPORT(sum_log_powers);
-HWY_EXPORT(add_evidence);
+HWY_EXPORT(add_llr);
 HWY_EXPORT(subtract_ramp);
 HWY_EXPORT(interpolate);
 HWY_EXPORT(maximum);
@@ -316,10 +316,10 @@ float sum_log_powers(const Sample* values, int count, float floor)
     return HWY_DYNAMIC_DISPATCH(sum_log_powers)(values, count, floor);
 }
 
-void add_evidence(const Sample* values, const Sample* turns, int count, Sample mean, float empty,
-                  float full, float weight, float* sums)
+void add_llr(const Sample* values, const Sample* turns, int count, Sample mean, float empty,
+             float full, float weight, float* sums)
 {
-    HWY_DYNAMIC_DISPATCH(add_evidence)(values, turns, count, mean, empty, full, weight, sums);
+    HWY_DYNAMIC_DISPATCH(add_llr)(values, turns, count, mean, empty, full, weight, sums);
 }
 
 void subtract_ramp(const Sample* values, int count, Sample gain, Sample step, Sample* from)

@@ -33,8 +33,8 @@ float sum_log_powers(const Sample* values, int count, float floor);
 
 /// sums += weight · ln((1 + empty · |value|²) / (1 + full · |value · turn − mean|²)). Null `turns`
 /// are 1.
-void add_evidence(const Sample* values, const Sample* turns, int count, Sample mean, float empty,
-                  float full, float weight, float* sums);
+void add_llr(const Sample* values, const Sample* turns, int count, Sample mean, float empty,
+             float full, float weight, float* sums);
 
 /// from[n] −= values[n] · (gain + step · n)
 void subtract_ramp(const Sample* values, int count, Sample gain, Sample step, Sample* from);

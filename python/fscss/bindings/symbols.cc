@@ -136,7 +136,8 @@ void bind_simulation(py::module& module)
         py::call_guard<py::gil_scoped_release>());
 }
 
-/// The second look's estimator by itself, for its tests: the pace, the gains and their variances.
+/// The RAKE demodulator's estimator by itself, for its tests: the Doppler spread, the gains and
+/// their variances.
 py::tuple smooth_gains(const Samples& samples, double noise)
 {
     GainSeries series;
@@ -144,15 +145,16 @@ py::tuple smooth_gains(const Samples& samples, double noise)
         series.samples.push_back({samples.data()[i], noise, 200});
         series.power += std::norm(samples.data()[i]) / samples.size();
     }
-    PaceScores scores{};
+    DopplerScores scores{};
     series.add_scores(scores);
     std::vector<Complex> means;
     std::vector<double> variances;
-    for (const Gain& gain : series.smoothed(best_pace(scores))) {
+    for (const Gain& gain : series.smoothed(best_doppler(scores))) {
         means.push_back(gain.mean);
         variances.push_back(gain.variance);
     }
-    return py::make_tuple(pace_rate(best_pace(scores)), py::array(py::cast(means)), variances);
+    return py::make_tuple(doppler_rate(best_doppler(scores)), py::array(py::cast(means)),
+                          variances);
 }
 
 } // namespace

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Bins of Gaussian noise have exponential powers, whose geometric mean is e^−γ times their mean.
+// The chirps of colliding frames fill a few bins only: they raise the mean, and hardly the
+// geometric mean. The gap, spikiness = ln(mean / typical), fits a Student distribution of shape ν =
+// 1 + 1 / (2 · spikiness), under which a bin that is far too strong counts for little.
+
+#include "dsp/channel/rake/bin_noise.h"
+
+#include "dsp/vector/symbol_loops.h"
+
+namespace gr::fscss::dsp
+{
+
+namespace
+{
+
+constexpr double euler_gamma = 0.5772156649;
+constexpr double log_power_sigma = 1.28; ///< of one bin of noise
+constexpr double change_sigmas = 2.7;    ///< fewer would add the estimate's scatter to steady noise
+constexpr double memory = 0.85;          ///< of a steady level, from symbol to symbol
+constexpr double spike_memory = 0.6;     ///< collisions begin and end within a few symbols
+constexpr double max_tails = 200;        ///< as good as Gaussian
+constexpr double least_tails = 1.5;
+constexpr float silence = 1e-25;
+
+double followed(double before, double now, int bins)
+{
+    const bool changed =
+        !(std::abs(std::log(now / before)) * std::sqrt(bins) < change_sigmas * log_power_sigma);
+    return changed ? now : memory * before + (1 - memory) * now;
+}
+
+double tails_for(double spikiness, int bins)
+{
+    // Noise alone gives about 0.8 / √bins in one symbol.
+    const double excess = spikiness - 0.4 / std::sqrt(bins);
+    return std::max(least_tails, 1 + 0.5 / std::max(excess, 0.5 / max_tails));
+}
+
+} // namespace
+
+BinNoise NoiseFollower::guess(const Sample* bins, int size)
+{
+    log_sum_ = symbol_loops::sum_log_powers(bins, size, silence);
+    const double typical = followed(typical_, std::exp(log_sum_ / size + euler_gamma), size);
+    return {typical, typical * std::exp(std::max(0.0, spikiness_)), tails_for(spikiness_, size)};
+}
+
+BinNoise NoiseFollower::measure(const Sample* bins, int size, const std::vector<int>& own)
+{
+    double energy = symbol_loops::energy(bins, size), log_sum = log_sum_;
+    for (const int bin : own) {
+        energy -= std::norm(bins[bin]);
+        log_sum -= std::log(std::norm(bins[bin]) + silence);
+    }
+    const int count = size - own.size();
+    const double typical = std::exp(log_sum / count + euler_gamma);
+    const double mean = std::max(energy / count, typical / 2), spikiness = std::log(mean / typical);
+    const bool jumped = spikiness > spikiness_ + change_sigmas / std::sqrt(count);
+    spikiness_ = jumped ? spikiness : spike_memory * spikiness_ + (1 - spike_memory) * spikiness;
+    typical_ = followed(typical_, typical, count);
+    mean_ = followed(mean_, mean, count);
+    // Where nothing sticks out, the mean is the steadier of the two.
+    const double tails = tails_for(spikiness_, size);
+    return {tails > max_tails / 10 ? mean_ : typical_, mean_, tails};
+}
+
+} // namespace gr::fscss::dsp
