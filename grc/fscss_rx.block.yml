@@ -53,9 +53,9 @@ parameters:
 -   id: detector
     label: Detector (uncoded)
     dtype: string
-    default: 'optimal'
-    options: ['greedy', 'optimal', 'coherent', 'kmax']
-    option_labels: ['Greedy', 'Optimal', 'Coherent', 'K largest']
+    default: 'auto'
+    options: ['auto', 'greedy', 'optimal', 'coherent', 'kmax']
+    option_labels: ['Auto', 'Greedy', 'Optimal', 'Coherent', 'K largest']
     hide: part
 -   id: damaged
     label: Give damaged frames

@@ -23,6 +23,13 @@ parameters:
     options: ['none', '1/2', '2/3', '3/4', '7/9', '4/5', '5/6', '7/8', '13/14']
     option_labels: ['None', '1/2', '2/3', '3/4', '7/9', '4/5', '5/6', '7/8', '13/14']
     hide: ${ 'none' if preset == 'custom' else 'all' }
+-   id: interleave
+    label: Interleave
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if interleave else 'part' }
 -   id: sf
     label: Spreading factor
     dtype: int
@@ -133,6 +140,7 @@ templates:
         % else:
             preset=${preset},
         % endif
+            interleave=${interleave},
             sf=${sf},
             bandwidth=${bandwidth},
             sample_rate=${sample_rate},
@@ -151,6 +159,7 @@ templates:
     - set_preset(${preset}, strict=False)
     - set_chirps(${chirps if preset() == 'custom' else None}, strict=False)
     - set_code_rate(${code_rate if preset() == 'custom' else None}, strict=False)
+    - set_interleave(${interleave}, strict=False)
     - set_sf(${sf}, strict=False)
     - set_bandwidth(${bandwidth}, strict=False)
     - set_sample_rate(${sample_rate}, strict=False)

@@ -15,6 +15,8 @@ class Deframer : public deframer, public PduPublisher
 public:
     Deframer() : gr::block("deframer", one_stream<std::uint8_t>(), no_stream()) {}
 
+    void set_payload_hex(bool payload_hex) override { payload_hex_ = payload_hex; }
+
 private:
     void take(const void* items, int count, std::uint64_t first) override
     {
@@ -59,7 +61,7 @@ private:
         if ((wanted_ -= count) > 0)
             return;
         if (const auto payload = dsp::unpack_uncoded(bits_, length_))
-            publish(out_port_, make_pdu(metadata_, *payload));
+            publish(out_port_, make_pdu(metadata_, *payload, payload_hex_));
     }
 
     pmt::pmt_t metadata_;
@@ -67,6 +69,7 @@ private:
     int length_ = 0; ///< bytes
     int wanted_ = 0; ///< bits still to come
     bool warned_ = false;
+    std::atomic<bool> payload_hex_ = true;
 };
 
 } // namespace

@@ -94,6 +94,13 @@ public:
         wake();
     }
 
+    void set_duty_cycle(std::optional<double> share) override
+    {
+        dsp::require(!share || (*share > 0 && *share <= 1),
+                     "duty cycle must be above 0 and at most 1, not ", share.value_or(1));
+        duty_cycle_ = share.value_or(1);
+    }
+
 private:
     void wake() { _post(port_, pmt::PMT_NIL); }
 
@@ -159,7 +166,8 @@ private:
                 continue;
             }
             burst_->transmitter.start(request->payload);
-            zeros_ = burst_->gap_samples();
+            const double pause = burst_->transmitter.remaining() * (1 / duty_cycle_ - 1);
+            zeros_ = std::max<std::int64_t>(burst_->gap_samples(), std::ceil(pause));
             tail_ = std::max(tail_, burst_->transmitter.remaining() + burst_->tail_samples());
             if ((in_tagged_burst_ = burst_->burst_tags))
                 add_item_tag(0, first, pmt::intern("tx_sob"), pmt::PMT_T);
@@ -209,6 +217,7 @@ private:
     std::deque<TxRequest> requests_;
     bool running_ = false;
     std::atomic<bool> finishing_ = false;
+    std::atomic<double> duty_cycle_ = 1;
 };
 
 } // namespace

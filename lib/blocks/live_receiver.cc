@@ -25,6 +25,8 @@ dsp::ReceiverStats operator+(const dsp::ReceiverStats& earlier, dsp::ReceiverSta
     sum.bad_payloads += earlier.bad_payloads;
     sum.foreign_preambles += earlier.foreign_preambles;
     sum.skipped += earlier.skipped;
+    sum.newer_headers += earlier.newer_headers;
+    sum.long_interleaved += earlier.long_interleaved;
     if (!sum.foreign_sync_word)
         sum.foreign_sync_word = earlier.foreign_sync_word;
     return sum;

@@ -28,6 +28,8 @@ pmt::pmt_t metadata_of(const dsp::Frame& frame)
         {"start", pmt::from_double(frame.start)},
         {"offset_hz", pmt::from_double(frame.offset_hz)},
         {"bandwidth", pmt::from_double(frame.bandwidth)},
+        {"interleaved", pmt::from_bool(frame.interleaved)},
+        {"inverted", pmt::from_bool(frame.inverted)},
     };
     pmt::pmt_t metadata = pmt::make_dict();
     for (const auto& [name, value] : fields)

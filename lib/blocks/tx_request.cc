@@ -43,6 +43,10 @@ TxRequest::TxRequest(dsp::Bytes payload, const pmt::pmt_t& metadata) : payload(s
         dsp::require(pmt::is_symbol(*value), "tx_preset must be a preset's name");
         preset = pmt::symbol_to_string(*value);
     }
+    if (const auto value = field(metadata, "tx_interleave")) {
+        dsp::require(pmt::is_bool(*value), "tx_interleave must be true or false");
+        interleave = pmt::to_bool(*value);
+    }
     if (const auto value = field(metadata, "tx_offset")) {
         offset = number_of(*value);
         dsp::require(offset.has_value(), "tx_offset must be a number of Hz");
@@ -54,6 +58,7 @@ dsp::TxSettings TxRequest::applied_to(dsp::TxSettings settings) const
     settings.sf = sf.value_or(settings.sf);
     settings.offset = offset.value_or(settings.offset);
     settings.preset = preset.value_or(settings.preset);
+    settings.interleave = interleave.value_or(settings.interleave);
     if (preset && settings.phy == dsp::Phy::im) {
         settings.chirps.reset();
         settings.code_rate.clear();

@@ -15,13 +15,14 @@ struct TxRequest {
     /// Throws std::invalid_argument for a key of the wrong type.
     TxRequest(dsp::Bytes payload, const pmt::pmt_t& metadata);
 
-    bool changes_settings() const { return sf || preset || offset; }
+    bool changes_settings() const { return sf || preset || interleave || offset; }
     dsp::TxSettings applied_to(dsp::TxSettings settings) const;
 
     dsp::Bytes payload;
     std::optional<pmt::pmt_t> time; ///< the value of the tag tx_time
     std::optional<int> sf;
     std::optional<std::string> preset;
+    std::optional<bool> interleave;
     std::optional<double> offset; ///< Hz
 };
 

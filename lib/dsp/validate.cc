@@ -3,7 +3,7 @@
 #include "dsp/phys.h"
 #include "dsp/require.h"
 
-#include <gnuradio/fscss/dsp/detector.h>
+#include <gnuradio/fscss/dsp/codebook.h>
 #include <gnuradio/fscss/dsp/link_settings.h>
 
 #include <cmath>
@@ -75,6 +75,7 @@ void validate(const TxSettings& settings)
     require_one_of("preset", settings.preset, presets());
     require(settings.amplitude > 0 && settings.amplitude <= 1,
             "amplitude must be above 0 and at most 1, not ", settings.amplitude);
+    require(!settings.interleave || settings.phy == Phy::im, "interleave needs phy im");
     if (!settings.chirps)
         return;
     if (settings.phy == Phy::lora)
@@ -107,7 +108,9 @@ void validate(const RxSettings& settings)
     require_range("threads", settings.threads, 1, max_threads);
     require(std::isfinite(settings.center_freq.value_or(0)),
             "the centre frequency must be a finite number");
-    rule_named(settings.detector);
+    require_one_of("detector", settings.detector,
+                   {"auto", "greedy", "optimal", "coherent", "kmax"});
+    require_one_of("effort", settings.effort, {"fixed", "auto"});
     require(settings.implicit_header == settings.payload_length.has_value(),
             settings.implicit_header
                 ? "an implicit header needs the payload length, from 0 to 255 bytes"

@@ -69,6 +69,7 @@ class tx(LiveBlock, settable=[*_TX_FIELDS, "gap", "burst_tags", "pad_multiple"])
         tx_sf: int | None = None,
         tx_preset: str | None = None,
         tx_offset: float | None = None,
+        tx_interleave: bool | None = None,
     ) -> None:
         """Queue a payload. While the flowgraph runs, this waits if the sink is behind.
 
@@ -80,6 +81,7 @@ class tx(LiveBlock, settable=[*_TX_FIELDS, "gap", "burst_tags", "pad_multiple"])
             "tx_preset": tx_preset is not None and pmt.intern(ascii(str(tx_preset))[1:-1]),
             "tx_offset": tx_offset is not None
             and pmt.from_double(real_number("tx_offset", tx_offset)),
+            "tx_interleave": tx_interleave is not None and pmt.from_bool(flag("tx_interleave", tx_interleave)),
         }
         data, metadata = payload_bytes(payload), pmt.make_dict()
         for key, value in keys.items():

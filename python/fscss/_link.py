@@ -38,6 +38,8 @@ class Frame:
     bandwidth: float = 0.0  # Hz, of its channel
     freq_hz: float | None = None  # of its channel, if the centre's is known
     time: float | None = None  # s at `start`, if the receiver was told the time
+    interleaved: bool = False  # version 2 of the IM frame
+    inverted: bool = False  # it was heard with invert_chirps
 
     @classmethod
     def from_pdu(cls, pdu: Any) -> "Frame":
@@ -78,6 +80,8 @@ class ReceiverStats:
     foreign_preambles: int  # clear ones with another sync word
     foreign_sync_word: int | None  # of the clearest of those
     skipped: int = 0  # further tries at a frame that the budget of work did not allow
+    newer_headers: int = 0  # of the bad headers: IM headers of a later version
+    long_interleaved: int = 0  # of the bad headers: LoRa headers that name the long interleaver
 
     @classmethod
     def _of(cls, source: Any) -> "ReceiverStats":
@@ -144,6 +148,11 @@ class Receiver:
         """Tell the time of the next sample to be fed: for UTC, in seconds since 1970."""
         with self._lock:
             self._kernel.set_time(real_number("time", seconds))
+
+    def set_lag(self, seconds: float) -> None:
+        """Tell how far the caller is behind its source. Only the effort "auto" heeds it."""
+        with self._lock:
+            self._kernel.set_lag(real_number("lag", seconds))
 
     @property
     def busy(self) -> bool:

@@ -19,7 +19,7 @@ WIDEST_CFO: float = native.widest_cfo
 _ALL_SFS = (7, 8, 9, 10, 11, 12)
 _WHOLE = ("sf", "sync_word", "preamble", "chirps", "payload_length", "threads")
 _REAL = ("bandwidth", "sample_rate", "offset", "amplitude", "max_cfo", "center_freq")
-_FLAGS = ("invert_iq", "implicit_header", "crc", "invert_chirps", "damaged", "thorough", "excise")
+_FLAGS = ("interleave", "invert_iq", "implicit_header", "crc", "invert_chirps", "damaged", "thorough", "excise")
 _OPTIONAL = (
     "sync_word",
     "chirps",
@@ -133,6 +133,7 @@ class TxSettings(_LinkSettings):
     chirps: int | None = None
     amplitude: float = 1.0
     envelope: str = "linear"
+    interleave: bool = False
 
     def _native(self) -> Any:
         return self._fill(native.TxSettings())
@@ -161,7 +162,7 @@ class RxSettings(_LinkSettings):
     offset: Any = 0.0
     sf: int | Iterable[int] | str = 7
     sync_word: int | str | None = None
-    detector: str = "optimal"
+    detector: str = "auto"
     payload_length: int | None = None
     channels: Iterable[Channel] = ()
     damaged: bool = False
@@ -170,6 +171,7 @@ class RxSettings(_LinkSettings):
     max_cfo: float | None = None
     center_freq: float | None = None
     excise: bool = True
+    effort: str = "fixed"
 
     def __post_init__(self) -> None:
         if isinstance(self.phy, str):

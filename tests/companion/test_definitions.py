@@ -83,7 +83,7 @@ def test_every_setting_is_a_parameter(end, settings):
         for kind in (f"fscss_{end}", f"fscss_lora_{end}")
         for p in BLOCKS[kind]["parameters"]
     }
-    assert {field.name for field in fields(settings)} - offered <= {"phy"}
+    assert {field.name for field in fields(settings)} - offered <= {"phy", "effort"}
 
 
 @pytest.mark.parametrize("kind", LINK_BLOCKS)

@@ -10,6 +10,9 @@ CHANGED = {
     "fscss.tx defaults to gap=0.0",
     "GRC:fscss_tx defaults to gap=0",
     "GRC:fscss_lora_tx defaults to gap=0",
+    # What that default did is now called "auto".
+    "fscss.RxSettings defaults to detector='optimal'",
+    "GRC:fscss_rx defaults to detector=optimal",
     # None stands for the same words.
     "GRC:fscss_rx defaults to sync_word=0x6D",
     "GRC:fscss_lora_rx defaults to sync_word=0x12",

@@ -9,7 +9,8 @@ namespace gr::fscss
 
 /// PDUs on the port "in" to bursts of samples. It ends, with every burst sent, once the block that
 /// feeds it has ended or finish() was called. A bad PDU is logged and skipped.
-/// The metadata keys tx_time, tx_sf, tx_preset and tx_offset hold for that frame alone.
+/// The metadata keys tx_time, tx_sf, tx_preset, tx_interleave and tx_offset hold for that frame
+/// alone.
 class FSCSS_API frame_tx : virtual public gr::block
 {
 public:
@@ -32,8 +33,12 @@ public:
     virtual bool send(const dsp::Bytes& payload, double timeout,
                       const pmt::pmt_t& metadata = pmt::PMT_NIL) = 0;
 
-    /// No more payloads will come.
+    /// No more payloads will come in this run of the flowgraph.
     virtual void finish() = 0;
+
+    /// Follow each burst with enough silence to be on the air for at most this share of the time,
+    /// and of any hour. It is above 0 and at most 1, or unset for no limit.
+    virtual void set_duty_cycle(std::optional<double> share) = 0;
 };
 
 /// Samples to one PDU on the port "out" for each good frame, and on "damaged" for each damaged
@@ -72,6 +77,9 @@ class FSCSS_API deframer : virtual public gr::block
 public:
     using sptr = std::shared_ptr<deframer>;
     static sptr make();
+
+    /// As frame_rx's, and on at first.
+    virtual void set_payload_hex(bool payload_hex) = 0;
 };
 
 } // namespace gr::fscss

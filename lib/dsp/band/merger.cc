@@ -195,6 +195,7 @@ void Merger::label(Copy& copy) const
             nearest = &channel;
     frame.cfo_hz += branch.offset - nearest->offset;
     frame.offset_hz = settings_.invert_iq ? 0 - nearest->offset : nearest->offset;
+    frame.inverted = settings_.invert_chirps;
     if (settings_.center_freq)
         frame.freq_hz = *settings_.center_freq + frame.offset_hz;
 

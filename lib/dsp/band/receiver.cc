@@ -53,6 +53,7 @@ struct Receiver::State {
     Workers workers;
     ReceiverStats stats;
     std::int64_t fed = 0;
+    double lag = 0; ///< s
 };
 
 Receiver::Receiver(const RxSettings& settings)
@@ -102,6 +103,12 @@ void Receiver::set_time(double seconds)
 {
     require(std::isfinite(seconds), "the time must be a finite number of seconds");
     state_->timeline.tell(state_->fed, seconds);
+}
+
+void Receiver::set_lag(double seconds)
+{
+    require(std::isfinite(seconds) && seconds >= 0, "the lag must be 0 s or more, not ", seconds);
+    state_->lag = seconds;
 }
 
 bool Receiver::busy() const

@@ -19,6 +19,8 @@ void add_sibling(ReceiverStats& sum, const ReceiverStats& branch)
     sum.frames += branch.frames;
     sum.bad_payloads += branch.bad_payloads;
     sum.bad_headers += branch.bad_headers;
+    sum.newer_headers += branch.newer_headers;
+    sum.long_interleaved += branch.long_interleaved;
 }
 
 /// Of a named and an exact bandwidth, the failures of the one that is in use count.
@@ -34,6 +36,8 @@ ReceiverStats of_siblings(const ReceiverStats& named, const ReceiverStats& exact
     const std::uint64_t failed = sum.preambles - sum.frames;
     sum.bad_payloads = std::min(sum.bad_payloads, failed);
     sum.bad_headers = std::min(sum.bad_headers, failed - sum.bad_payloads);
+    sum.newer_headers = std::min(sum.newer_headers, sum.bad_headers);
+    sum.long_interleaved = std::min(sum.long_interleaved, sum.bad_headers - sum.newer_headers);
     return sum;
 }
 
@@ -58,6 +62,8 @@ ReceiverStats tally(const Plan& plan, const std::vector<Branch>& branches,
         const ReceiverStats channel = branch == first + 1 ? sums[0] : of_siblings(sums[0], sums[1]);
         total.preambles += channel.preambles;
         total.bad_headers += channel.bad_headers;
+        total.newer_headers += channel.newer_headers;
+        total.long_interleaved += channel.long_interleaved;
         total.bad_payloads += channel.bad_payloads;
         total.frames += channel.frames;
         total.foreign_preambles += channel.foreign_preambles;

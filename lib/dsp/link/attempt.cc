@@ -126,7 +126,7 @@ void Attempt::read_payload(Crowd crowd)
     }
     // Those who name a detector want to see what it does by itself.
     const bool uses_rake =
-        !settings_.chips_only && (layout.grouped || settings_.detector == RxSettings().detector);
+        !settings_.chips_only && (layout.grouped || settings_.detector == "auto");
     if (payload_ != Verdict::sure && uses_rake) {
         if (!history_holds(layout.symbols()))
             return;

@@ -103,7 +103,9 @@ void ImDecoder::begin_payload(const im::Header& header)
     frame_.code_rate = im::code_rates[header.code].name;
     frame_.length = header.length;
     if (!header.coded())
-        detector_.emplace(book_.emplace(1 << sf_, header.chirps), rule_named(settings_.detector));
+        detector_.emplace(book_.emplace(1 << sf_, header.chirps),
+                          settings_.detector == "auto" ? Rule::optimal
+                                                       : rule_named(settings_.detector));
 }
 
 Verdict ImDecoder::read_payload(const SoftMetrics& metrics, Effort effort, Budget& budget)

@@ -72,6 +72,7 @@ void bind_settings(py::module& module)
         .def_readwrite("chirps", &TxSettings::chirps)
         .def_readwrite("amplitude", &TxSettings::amplitude)
         .def_readwrite("envelope", &TxSettings::envelope)
+        .def_readwrite("interleave", &TxSettings::interleave)
         .def("validate", py::overload_cast<const TxSettings&>(&validate));
     py::class_<RxSettings, LinkSettings>(module, "RxSettings")
         .def(py::init())
@@ -87,6 +88,7 @@ void bind_settings(py::module& module)
         .def_readwrite("max_cfo", &RxSettings::max_cfo)
         .def_readwrite("center_freq", &RxSettings::center_freq)
         .def_readwrite("excise", &RxSettings::excise)
+        .def_readwrite("effort", &RxSettings::effort)
         .def("validate", py::overload_cast<const RxSettings&>(&validate));
     module.def("exact_lora_bandwidth", &exact_lora_bandwidth);
     module.attr("max_channels") = max_channels;
@@ -126,6 +128,8 @@ void bind_receiver(py::module& module)
         .def_readonly("frames", &ReceiverStats::frames)
         .def_readonly("foreign_preambles", &ReceiverStats::foreign_preambles)
         .def_readonly("foreign_sync_word", &ReceiverStats::foreign_sync_word)
+        .def_readonly("newer_headers", &ReceiverStats::newer_headers)
+        .def_readonly("long_interleaved", &ReceiverStats::long_interleaved)
         .def_readonly("skipped", &ReceiverStats::skipped);
     py::class_<Receiver>(module, "Receiver")
         .def(py::init<const RxSettings&>())
@@ -138,6 +142,7 @@ void bind_receiver(py::module& module)
         .def("flush",
              [](Receiver& receiver) { return frames_from([&] { return receiver.flush(); }); })
         .def("set_time", &Receiver::set_time)
+        .def("set_lag", &Receiver::set_lag)
         .def("busy", &Receiver::busy)
         .def("stats", &Receiver::stats);
     module.def("front_end", [](const RxSettings& settings, const Samples& samples) {

@@ -34,6 +34,8 @@ struct Frame {
     double bandwidth = 0;          ///< Hz, of its channel
     std::optional<double> freq_hz; ///< of its channel, if the centre's is known
     std::optional<double> time;    ///< s at `start`, if the receiver was told the time
+    bool interleaved = false;      ///< version 2 of the IM frame
+    bool inverted = false;         ///< it was heard with RxSettings::invert_chirps
 };
 
 } // namespace gr::fscss::dsp

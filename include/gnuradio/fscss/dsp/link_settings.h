@@ -51,6 +51,7 @@ struct TxSettings : LinkSettings {
     std::optional<int> chirps;       ///< K; unset takes the preset's
     double amplitude = 1;            ///< no sample's magnitude exceeds this; above 0, at most 1
     Envelope envelope = Envelope::linear; ///< LoRa's is constant either way
+    bool interleave = false;              ///< send version 2 of the IM frame
 };
 
 /// One of several channels that a receiver listens to.
@@ -63,7 +64,7 @@ struct Channel {
 struct RxSettings : LinkSettings {
     std::vector<int> sfs = {7};
     bool any_sync_word = false;
-    std::string detector = "optimal";  ///< for uncoded IM frames
+    std::string detector = "auto";     ///< for uncoded IM frames; a named one gets no RAKE pass
     std::optional<int> payload_length; ///< bytes; needed for LoRa's implicit header
 
     /// Give each IM frame's synchronised payload chips instead of decoding them.
@@ -78,6 +79,7 @@ struct RxSettings : LinkSettings {
     std::optional<double> max_cfo; ///< Hz of carrier offset to search; unset: 24% of the bandwidth
     std::optional<double> center_freq; ///< Hz at the centre of the samples, for Frame::freq_hz
     bool excise = true;                ///< blank pulses, and cut tones and other narrow signals out
+    std::string effort = "fixed";      ///< or "auto": optional work follows Receiver::set_lag()
 };
 
 /// Throw std::invalid_argument with one line that names the setting and its allowed values.

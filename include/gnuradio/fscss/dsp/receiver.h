@@ -18,6 +18,10 @@ struct ReceiverStats {
     std::uint64_t foreign_preambles = 0;  ///< clear preambles with another sync word
     std::optional<int> foreign_sync_word; ///< of the clearest of those
     std::uint64_t skipped = 0; ///< further tries at a frame that the budget of work did not allow
+
+    // Of the bad headers, those that were sound and named a format that cannot be decoded.
+    std::uint64_t newer_headers = 0;    ///< IM headers of a later version
+    std::uint64_t long_interleaved = 0; ///< LoRa headers that name the long interleaver
 };
 
 /// Samples to frames. The frames do not depend on how the samples are cut into calls.
@@ -36,6 +40,9 @@ public:
     /// Tell the time of the next sample to be fed, in seconds: for UTC, since 1970. It holds for
     /// the frames that start from there on, until it is told again or the stream ends.
     void set_time(double seconds);
+
+    /// Tell how far the caller is behind its source, in seconds. Only the effort "auto" heeds it.
+    void set_lag(double seconds);
 
     /// Some channel is hearing a preamble or a frame now.
     bool busy() const;

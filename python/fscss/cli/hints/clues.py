@@ -15,6 +15,7 @@ _STANDS_OUT = 1.5  # times the mean power
 class Clues:
     def __init__(self) -> None:
         self.preambles = self.foreign_preambles = self.bad_headers = self.bad_payloads = 0
+        self.newer_headers = self.long_interleaved = 0
         self._first_preamble: int | None = None  # sample
         self._loudest = 0.0, 0  # power and sample
         self._power_sum, self._arrays = 0.0, 0
@@ -37,6 +38,8 @@ class Clues:
         self.foreign_preambles += stats.foreign_preambles
         self.bad_headers += stats.bad_headers
         self.bad_payloads += stats.bad_payloads
+        self.newer_headers += stats.newer_headers
+        self.long_interleaved += stats.long_interleaved
 
     @property
     def likeliest_sample(self) -> int | None:
@@ -48,7 +51,9 @@ class Clues:
     def describe(self) -> str:
         unread = self.preambles - self.bad_headers - self.bad_payloads
         counts = {
-            "with no valid header after it": self.bad_headers,
+            "with no valid header after it": self.bad_headers - self.newer_headers - self.long_interleaved,
+            "from a sender that is newer than this receiver": self.newer_headers,
+            "with LoRa's long interleaver, which cannot be decoded": self.long_interleaved,
             "with a header, but a payload that failed its CRC": self.bad_payloads,
             "with no whole frame after it": unread,
             "with another sync word": self.foreign_preambles,

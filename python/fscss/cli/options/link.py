@@ -15,7 +15,7 @@ _SHARED = (
     *("phy", "sf", "bandwidth", "sample_rate", "offset", "sync_word", "preamble", "invert_iq"),
     *("code_rate", "implicit_header", "crc", "ldro", "sync_symbols", "invert_chirps"),
 )
-_TX_ONLY = ("preset", "chirps", "amplitude", "envelope")
+_TX_ONLY = ("preset", "chirps", "amplitude", "envelope", "interleave")
 _RX_ONLY = ("detector", "payload_length", "damaged", "thorough", "max_cfo", "threads", "excise")
 _LORA_ONLY = {
     "implicit_header": "--implicit-header",
@@ -24,7 +24,7 @@ _LORA_ONLY = {
     "sync_symbols": "--sync-symbols",
     "payload_length": "--payload-length",
 }
-_IM_ONLY = {"preset": "--preset", "chirps": "--chirps", "detector": "--detector"}
+_IM_ONLY = {"preset": "--preset", "chirps": "--chirps", "detector": "--detector", "interleave": "--interleave"}
 
 
 def _phys(text: str) -> str | tuple[str, ...]:
@@ -134,6 +134,7 @@ def add_link_options(
             metavar="RATE",
             help="1/2 to 13/14, or none for the paper's uncoded mapping; LoRa 4/5 (default) to 4/8",
         )
+        add("--interleave", action="store_true", default=None, help="send version 2 of the IM frame, which outlasts fades and bursts of noise")
         add("--amplitude", type=number, metavar="A", help="peak magnitude, up to 1 (default 1)")
         add(
             "--envelope",
@@ -146,7 +147,7 @@ def add_link_options(
             "--detector",
             type=str.lower,
             metavar="NAME",
-            help="for uncoded frames: optimal (default), greedy, coherent or kmax",
+            help="for uncoded frames: auto (default), or only the rule optimal, greedy, coherent or kmax",
         )
     _add_lora_options(parser, receive_only=not transmit)
 
