@@ -59,6 +59,10 @@ struct Channel {
     double offset = 0;        ///< Hz from the centre of the samples
     double bandwidth = 125e3; ///< Hz
     std::vector<int> sfs = {7};
+
+    // In place of the receiver's. One that takes any sync word still does.
+    std::optional<int> sync_word = std::nullopt;
+    std::optional<bool> invert_chirps = std::nullopt;
 };
 
 struct RxSettings : LinkSettings {
