@@ -2,11 +2,12 @@
 """Chirp spread spectrum with index modulation (FSCSS-IM), and LoRa, for GNU Radio.
 
 Blocks have lower-case names, as elsewhere in GNU Radio. The subpackages are ``reference`` (NumPy
-prototypes), ``io`` (recordings and radios) and ``sim`` (error rates).
+prototypes), ``io`` (recordings and radios), ``station`` (listening and sending by frequency) and
+``sim`` (error rates).
 """
 
 from importlib import import_module as _import_module
-from types import ModuleType as _ModuleType
+from typing import Any as _Any
 
 from ._import_check import explained_import_errors as _explained_import_errors
 
@@ -48,6 +49,7 @@ __all__ = [
     "index_demapper",
     "index_detector",
     "index_mapper",
+    "listen",
     "modulate",
     "plan",
     "preamble_sync",
@@ -59,8 +61,10 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> _ModuleType:
+def __getattr__(name: str) -> _Any:
     """The subpackages load at their first use, since most flowgraphs need none."""
-    if name in ("io", "reference", "sim"):
+    if name == "listen":
+        return _import_module(".station", __name__).listen
+    if name in ("io", "reference", "sim", "station"):
         return _import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

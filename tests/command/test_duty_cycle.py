@@ -4,8 +4,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import fscss
-from gnuradio.fscss.cli.duty_cycle import DutyCycle
 from gnuradio.fscss.cli.main import main
+from gnuradio.fscss.station import DutyCycle
 from hypothesis import given, strategies as st
 
 

@@ -2,35 +2,30 @@
 """The modem's parts, with no process."""
 
 import random
-import threading
 
 import numpy as np
 import pytest
 from gnuradio import fscss
-from gnuradio.fscss.cli.station.access import ChannelAccess
-from gnuradio.fscss.cli.station.ear import Ear
-from gnuradio.fscss.cli.station.echoes import OwnFrames
-from gnuradio.fscss.cli.station.sense import CarrierSense
-from gnuradio.fscss.cli.station.voice import pipe_tail
 from gnuradio.fscss.io.kiss import Command
+from gnuradio.fscss.station import CarrierSense, ChannelAccess
+from gnuradio.fscss.station._echoes import EchoFilter
+from gnuradio.fscss.station._transmit_path import pipe_tail
 
 RATE = 500e3
 CHUNK = 1000
 
 
-def busy_chunks(signal, snr_db, start=100 * CHUNK, **link):
+def busy_chunks(signal, snr_db, start=100 * CHUNK, phy="im", offset=0.0):
     """For each chunk, whether the channel counts as busy after it."""
     rng, sense, states = np.random.default_rng(0), CarrierSense(), []
     samples = np.pad(signal / signal.std() * 10 ** (snr_db / 20), (start, 40 * CHUNK))
     samples += rng.normal(0, np.sqrt(RATE / 125e3 / 2), (len(samples), 2)) @ [1, 1j]
-
-    def chunks():
-        for first in range(0, len(samples), CHUNK):
-            yield samples[first : first + CHUNK].astype(np.complex64) / 100
-            states.append(sense.quiet_time < 0)
-
-    settings = fscss.TxSettings(sample_rate=RATE, **link)
-    Ear(sense, OwnFrames(), lambda _: None).listen(chunks(), settings, None, threading.Event())
+    receiver = fscss.Receiver(sample_rate=RATE, phy=phy, offset=offset)
+    sense.tune(RATE, 125e3, offset)
+    for chunk in np.split(samples.astype(np.complex64) / 100, range(CHUNK, len(samples), CHUNK)):
+        receiver.feed(chunk)
+        sense.hear(chunk, receiver.busy)
+        states.append(sense.quiet_time < 0)
     return np.array(states)
 
 
@@ -44,7 +39,7 @@ def test_chirps_below_the_noise_make_the_channel_busy(phy):
 @pytest.mark.parametrize("tone_hz, is_in_channel", [(-130e3, True), (130e3, False), (0, False)])
 def test_any_loud_signal_in_the_channel_does(tone_hz, is_in_channel):
     tone = np.exp(2j * np.pi * (tone_hz + 1e3) / RATE * np.arange(30 * CHUNK))
-    busy = busy_chunks(tone, 8, offset=100e3, invert_iq=True)
+    busy = busy_chunks(tone, 8, offset=-100e3)
     assert (busy[101:130] == is_in_channel).all() and not busy[:100].any() and not busy[132:].any()
 
 
@@ -85,7 +80,7 @@ def test_slots_are_taken_with_the_persistence_once_the_channel_is_clear():
 
 
 def test_an_own_frame_is_claimed_once_and_only_soon_after():
-    own = OwnFrames()
+    own = EchoFilter()
     for payload in b"a", b"b":
         own.sending(payload, 2, now=0)
     own.sent(now=0)

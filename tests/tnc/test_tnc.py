@@ -2,8 +2,8 @@
 """The whole command, on pipes and recordings."""
 
 import select
+import signal
 import socket
-import time
 from pathlib import Path
 from subprocess import PIPE
 
@@ -56,15 +56,18 @@ def test_its_own_frames_are_not_handed_back_but_anothers_copy_is():
         assert [client.receive(), client.receive()] == [b"other", b"same"]
 
 
-def test_a_recording_waits_for_a_client_and_a_duty_cycle_holds_frames_back():
+def test_a_recording_waits_for_a_client_and_a_duty_cycle_allows_bursts_within_the_hour():
     bursts([b"stored"], 1000).tofile("in.cf32")
-    with Modem("--from", "in.cf32", "--to", "-", "--duty-cycle", "4%", stdout=PIPE) as modem:
-        client, sent, before = modem.client(), frames_sent(modem), time.monotonic()
+    share = f"{100 * 2.5 * fscss.Transmitter().info(1).airtime / 3600:.6f}%"
+    with Modem("--from", "in.cf32", "--to", "-", "--duty-cycle", share, stdout=PIPE) as modem:
+        client, sent = modem.client(), frames_sent(modem)
         assert client.receive() == b"stored"
-        client.send(b"a", b"b")
+        client.send(bytes(200), b"a", b"b", b"c")
         assert [next(sent).payload, next(sent).payload] == [b"a", b"b"]
-        assert time.monotonic() - before > 25 * fscss.Transmitter().info(1).airtime
-        assert "received 1 frame; sent 2 frames" in modem.end()
+        modem.process.send_signal(signal.SIGINT)
+        assert not list(sent)
+        said = modem.end(interrupt=False)
+        assert "received 1 frame; sent 2 frames" in said and "dropped a packet" in said
 
 
 @pytest.mark.parametrize(

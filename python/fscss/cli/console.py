@@ -2,8 +2,9 @@
 """What the command says to a person: single lines on stderr, safe for a terminal."""
 
 import contextlib
+import logging
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar
 
 from .._optional import tqdm
@@ -25,6 +26,27 @@ def note(text: str) -> None:
 
 def warn(text: str) -> None:
     note(f"warning: {text}")
+
+
+class _Handler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        (warn if record.levelno >= logging.WARNING else note)(record.getMessage())
+
+
+@contextlib.contextmanager
+def showing_log() -> Iterator[None]:
+    """Meanwhile the library's remarks and warnings are the command's own."""
+    log, handler = logging.getLogger("gnuradio.fscss"), _Handler()
+    level, propagate = log.level, log.propagate
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+        log.propagate = propagate
 
 
 def quoted(payload: bytes) -> str:

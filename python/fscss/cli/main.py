@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
 from .commands import COMMANDS
-from .console import note
+from .console import note, showing_log
 
 FAILED = 1
 BAD_SETTING = 2
@@ -79,7 +79,7 @@ def _dispatch(argv: Sequence[str]) -> int:
     parser = _Parser(prog=f"fscss {name}", description=command.__doc__)
     command.add_arguments(parser)
     args = parser.parse_args([_with_home(word) for word in rest])
-    with _interruptible():
+    with _interruptible(), showing_log():
         status: int = command.run(args)
         sys.stdout.flush()
     return status

@@ -9,7 +9,7 @@ import argparse
 from ..._text import counted
 from ...io import PIPE, FileAssembler, StagedFile, naming, refuse_overwriting
 from ..console import note, progress
-from ..listening import Listener, add_listening_options
+from ..listening import Listening, add_listening_options
 
 _HINT = (
     "hint: `fscss send --repair 25%` adds frames that stand in for any lost ones; "
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_listening_options(parser)
 
 
-def _collect(listener: Listener, assembler: FileAssembler) -> bytes | None:
+def _collect(listener: Listening, assembler: FileAssembler) -> bytes | None:
     with progress() as bar:
         for frame in listener.frames():
             if (data := assembler.add(frame.payload)) is not None:
@@ -34,7 +34,7 @@ def _collect(listener: Listener, assembler: FileAssembler) -> bytes | None:
 
 def run(args: argparse.Namespace) -> int:
     assembler, data = FileAssembler(), None
-    with StagedFile(args.output) as output, Listener(args) as listener:
+    with StagedFile(args.output) as output, Listening(args) as listener:
         refuse_overwriting(outputs=[args.output], inputs=listener.paths)
         try:
             data = _collect(listener, assembler)

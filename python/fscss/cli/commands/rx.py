@@ -13,15 +13,14 @@ from ...io import (
     Annotator,
     PcapWriter,
     Recorder,
-    RecordingReader,
     annotation,
     is_stdout,
     recorder_files,
     refuse_overwriting,
 )
+from ...station import mirrored
 from ..console import note, quoted
-from ..listening import Listener, add_listening_options
-from ..options.device import mirrored
+from ..listening import Listening, add_listening_options
 from ..options.units import positive_count
 from ..tally import Tally, channel_name
 
@@ -60,23 +59,23 @@ def _text_line(frame: Frame, as_hex: bool, settings: RxSettings, names_channel: 
     return "  ".join(parts)
 
 
-def _check_outputs(args: argparse.Namespace, listener: Listener) -> None:
+def _check_outputs(args: argparse.Namespace, listener: Listening) -> None:
     if args.record is not None and is_stdout(args.record):
         raise ValueError("--record needs a file name, since the frames go to stdout")
-    if args.annotate and args.record is None and not isinstance(listener.source, RecordingReader):
+    if args.annotate and args.record is None and listener.source.radio:
         raise ValueError("--annotate needs a recording: use --record with a radio")
     recorded = () if args.record is None else recorder_files(args.record)
     pcap = None if args.pcap is None or is_stdout(args.pcap) else args.pcap
     refuse_overwriting(outputs=[PIPE, pcap, *recorded], inputs=listener.paths)
 
 
-def _recorder(path: str, listener: Listener) -> Recorder:
+def _recorder(path: str, listener: Listening) -> Recorder:
     settings = listener.settings
     is_one_place = len({channel.offset for channel in settings.all_channels}) == 1
     return Recorder(
         path,
         settings.sample_rate,
-        center_freq=listener.center_freq,
+        center_freq=listener.source.center_freq,
         offset=mirrored(settings.offset, settings.invert_iq) if is_one_place else None,
         max_cfo=settings.max_cfo,
         say=note,
@@ -84,14 +83,15 @@ def _recorder(path: str, listener: Listener) -> Recorder:
 
 
 def run(args: argparse.Namespace) -> int:
-    with Listener(args) as listener:
+    with Listening(args) as listener:
         settings, source, tally = listener.settings, listener.source, Tally()
         _check_outputs(args, listener)
         # Each is closed whatever ends the run: received samples cannot be had again.
         annotated: Annotator | Recorder | None = None
         record = pcap = None
-        if args.annotate and args.record is None and isinstance(source, RecordingReader):
-            annotated = listener.enter_context(closing(Annotator(source, settings.sample_rate)))
+        if args.annotate and args.record is None and source.recording:
+            annotator = Annotator(source.recording, settings.sample_rate)
+            annotated = listener.enter_context(closing(annotator))
         if args.pcap is not None:
             pcap = listener.enter_context(closing(PcapWriter(args.pcap, note)))
         if args.record is not None:
@@ -107,7 +107,7 @@ def run(args: argparse.Namespace) -> int:
                         annotated.annotate(annotation(frame))
                 if pcap:
                     pcap.write(frame, freq=0, time=frame.start / settings.sample_rate)
-                several = is_band or listener.center_freq != settings.center_freq
+                several = is_band or listener.source.center_freq != settings.center_freq
                 line = (
                     _json_line(frame)
                     if args.json

@@ -8,7 +8,7 @@ from ... import Transmitter
 from ...io import DEFAULT_FRAME_SIZE, file_payloads, frame_count, read_file, repair_count
 from ..console import progress
 from ..options.units import percentage, positive_count, whole_number
-from ..sending import add_sending_options, checked_transmitter, send_payloads
+from ..sending import add_sending_options, checked_destination, send_payloads
 
 
 def add_file_options(parser: argparse.ArgumentParser) -> None:
@@ -48,7 +48,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    transmitter = checked_transmitter(args, [args.file])
+    destination = checked_destination(args, [args.file])
+    transmitter = Transmitter(destination.settings)
     payloads, frames = repeated_payloads(read_file(args.file), transmitter, args)
-    send_payloads(args, progress(payloads, frames))
+    send_payloads(destination, progress(payloads, frames))
     return 0

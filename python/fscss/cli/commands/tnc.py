@@ -5,14 +5,20 @@
 """
 
 import argparse
+import math
+import time
+from collections.abc import Callable
 
-from ...io.radio import is_radio
+from ..._text import counted
+from ...station import KissModem, Transceiver
 from ..console import note
 from ..options import device as device_options
 from ..options.link import add_link_options
 from ..options.units import hertz, whole_number
-from ..sending import add_destination_options, checked_transmitter
-from ..station.station import Station
+from ..sending import add_destination_options, sent_summary
+from ..signals import on_interrupt
+
+_SAME_SIGNAL = 0.1  # s within which a second signal is the first one, delivered twice
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,29 +37,44 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--max-cfo", type=hertz, metavar="HZ", help="largest carrier offset, as for rx")
     device_options.add_device_options(parser)
     add_link_options(parser, transmit=True)
-    parser.set_defaults(gap=None)
 
 
-def _seen_by(place: str, other: str, args: argparse.Namespace, **own: object) -> argparse.Namespace:
-    """Without the options that only the other direction's kind of place can take."""
-    if is_radio(place) != is_radio(other):
-        own["format" if is_radio(place) else "ppm"] = None
-    return argparse.Namespace(**{**vars(args), **own})
+def _stopping(modem: KissModem) -> Callable[[int], None]:
+    """Ctrl-C lets the frame on the air finish. A second one ends the modem at once."""
+    first = math.inf
+
+    def handler(_: int) -> None:
+        nonlocal first
+        first = min(first, time.monotonic())
+        if time.monotonic() > first + _SAME_SIGNAL:
+            raise KeyboardInterrupt
+        modem.stop()
+
+    return handler
+
+
+def _describe_radios(transceiver: Transceiver) -> None:
+    if transceiver.listener and (source := transceiver.listener.source.radio):
+        note(f"receiving: {source.description}")
+    if transceiver.sender and (sink := transceiver.sender.radio):
+        note(f"sending: {sink.description}")
+
+
+def _summary(modem: KissModem) -> str:
+    transceiver = modem.transceiver
+    heard = [f"received {counted(transceiver.frame_count, 'frame')}"]
+    if transceiver.listener and (overflows := transceiver.listener.source.overflows) is not None:
+        heard.append(counted(overflows, "overflow"))
+    sent = [sent_summary(transceiver.sender)] if transceiver.sender else []
+    return "; ".join([", ".join(heard), *sent])
 
 
 def run(args: argparse.Namespace) -> int:
-    if not 0 <= args.port <= 65535:
-        raise ValueError(f"--port must be from 0 to 65535, not {args.port}")
-    if args.implicit_header:
-        raise ValueError("packets differ in length, so a modem cannot use --implicit-header")
-    if not is_radio(args.to) and (args.tx_gain or args.tx_antenna):
-        raise ValueError("--tx-gain and --tx-antenna are for a radio, not a recording")
-    hearing = _seen_by(args.source, args.to, args)
-    sending = _seen_by(args.to, args.source, args, gain=args.tx_gain, antenna=args.tx_antenna)
-    link = checked_transmitter(sending, inputs=()).settings
-    if not is_radio(args.source):
-        device_options.refuse_radio_options(hearing)
-    with Station(hearing, sending, link) as station:
-        station.run()
-    note(station.summary())
+    own = {name: getattr(args, name) for name in ("port", "bind", "tx_gain", "tx_antenna")}
+    keywords = device_options.sending_keywords(args) | own
+    with KissModem(args.source, args.to, hear={"max_cfo": args.max_cfo}, **keywords) as modem:
+        _describe_radios(modem.transceiver)
+        modem.enter_context(on_interrupt(_stopping(modem)))
+        modem.run()
+    note(_summary(modem))
     return 0

@@ -6,9 +6,10 @@ import itertools
 import os
 from collections.abc import Iterator
 
+from ... import Transmitter
 from ...io import PIPE, path_or_stdin
 from ..lines import payloads_of
-from ..sending import add_sending_options, checked_transmitter, send_payloads
+from ..sending import add_sending_options, checked_destination, send_payloads
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +28,8 @@ def _until_error(payloads: Iterator[bytes], errors: list[BaseException]) -> Iter
 
 
 def run(args: argparse.Namespace) -> int:
-    limit = checked_transmitter(args, [args.file]).max_payload
+    destination = checked_destination(args, [args.file])
+    limit = Transmitter(destination.settings).max_payload
     with open(path_or_stdin(args.file), "rb") as stream:
         live = not os.path.isfile(stream.fileno())
         if not live:  # find a bad line before anything is on the air
@@ -36,7 +38,8 @@ def run(args: argparse.Namespace) -> int:
                 pass
             stream.seek(start)
         ended_by: list[BaseException] = []
-        send_payloads(args, _until_error(payloads_of(stream, args.hex, limit), ended_by), live)
+        payloads = _until_error(payloads_of(stream, args.hex, limit), ended_by)
+        send_payloads(destination, payloads, live)
     if ended_by:
         raise ended_by[0]
     return 0

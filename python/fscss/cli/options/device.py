@@ -4,18 +4,16 @@
 import argparse
 from typing import Any
 
-from ... import TxSettings
 from ..._plans import Plan, plan
 from ...io import FORMAT_CHOICES
-from ...io.radio import RadioOptions
+from ...station import mirrored as mirrored
+from .link import rx_keywords, tx_keywords
 from .units import hertz, hertz_list, number
 
 PLACES = (
     "a recording (.cf32 .cs16 .cs8 .cu8 .wav .sigmf-meta .sigmf), - for a pipe, "
     "hackrf[:args], usrp[:args] or soapy:args"
 )
-CRYSTALS_APART = 40e-6  # of the frequency: two of 20 ppm
-_RADIO_ONLY = ("gain", "antenna", "ppm")
 
 
 def _plan(name: str) -> Plan:
@@ -63,41 +61,25 @@ def add_device_options(parser: argparse.ArgumentParser, *, many_channels: bool =
         help="as 30, or by stage as LNA=16,VGA=20 (default: mid-range to receive, least to send)",
     )
     add("--antenna", metavar="NAME", help="as the driver names it, such as TX/RX")
-    add("--ppm", type=number, metavar="P", help="how fast the radio's clock runs, to correct it")
-
-
-def radio_options(args: argparse.Namespace) -> RadioOptions:
-    if args.format is not None:
-        raise ValueError("--format is for recordings, not for a radio")
-    return RadioOptions(
-        freq=args.freq,
-        bandwidth=TxSettings.bandwidth if args.bandwidth is None else args.bandwidth,
-        rate=args.sample_rate,
-        offset=args.offset,
-        gain=args.gain,
-        antenna=args.antenna,
-        ppm=args.ppm or 0.0,
+    add(
+        "--ppm",
+        type=number,
+        metavar="P",
+        help="how fast the radio's clock runs, or ran when it made the recording, to correct it",
     )
 
 
-def before_tuning(keywords: dict[str, Any]) -> dict[str, Any]:
-    """Settings that can be checked before a radio is opened and has chosen its rate."""
-    return {**keywords, "sample_rate": keywords.get("bandwidth", TxSettings.bandwidth), "offset": 0}
+def place_keywords(args: argparse.Namespace) -> dict[str, Any]:
+    """How to open the recording or radio, as keywords for the classes of ``station``."""
+    return {name: getattr(args, name) for name in ("format", "gain", "antenna", "ppm")}
 
 
-def mirrored(offset: float, invert_iq: bool | None) -> float:
-    """The channel's offset in the samples to the link's, or back: it mirrors about their centre."""
-    return -offset if invert_iq else offset
+def tuning_keywords(args: argparse.Namespace) -> dict[str, Any]:
+    """What to listen to, as keywords for Tuning, SampleSource or Listener."""
+    return {**rx_keywords(args), "plan": args.plan, "freq": args.freq, "center_freq": args.centre}
 
 
-def radio_tuning(radio: Any, keywords: dict[str, Any]) -> dict[str, Any]:
-    offset = mirrored(radio.offset, keywords.get("invert_iq"))
-    return {**keywords, "sample_rate": radio.sample_rate, "offset": offset}
-
-
-def refuse_radio_options(args: argparse.Namespace) -> None:
-    for name in _RADIO_ONLY:
-        if getattr(args, name) is not None:
-            raise ValueError(
-                f"--{name} is for a radio (hackrf, usrp or soapy:args), not a recording"
-            )
+def sending_keywords(args: argparse.Namespace) -> dict[str, Any]:
+    """What to send and how, as keywords for Destination, Sender or Transceiver."""
+    keywords = {name: getattr(args, name) for name in ("freq", "duty_cycle")}
+    return {**tx_keywords(args), **place_keywords(args), **keywords}

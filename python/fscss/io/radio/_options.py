@@ -4,6 +4,7 @@
 import math
 from dataclasses import dataclass
 
+from ..._checks import real_number
 from ..._text import with_prefix
 
 MAX_PPM = 1000.0
@@ -43,9 +44,14 @@ class RadioOptions:
             )
         if self.offset is not None and not math.isfinite(self.offset):
             raise ValueError(f"offset must be a number of Hz, not {self.offset}")
-        if not abs(self.ppm) <= MAX_PPM:
-            raise ValueError(f"ppm must be from {-MAX_PPM:g} to {MAX_PPM:g}, not {self.ppm:g}")
+        check_ppm(self.ppm)
         parse_gain(self.gain)
+
+
+def check_ppm(ppm: float) -> float:
+    if not abs(real_number("ppm", ppm)) <= MAX_PPM:
+        raise ValueError(f"ppm must be from {-MAX_PPM:g} to {MAX_PPM:g}, not {ppm:g}")
+    return float(ppm)
 
 
 def is_radio(spec: str) -> bool:

@@ -8,8 +8,8 @@ from collections import deque
 
 import numpy as np
 
-from ..._checks import Samples
-from ..._energy import energy
+from .._checks import Samples
+from .._energy import energy
 
 _BINS = 256  # at least, in the channel: noise then reads the same within about 0.4 dB
 _RISE = 4.0  # times the noise power
@@ -55,19 +55,35 @@ class PowerMeter:
 
 
 class CarrierSense:
-    """The receiving thread writes it, and the transmitting thread reads it."""
+    """Busy while a receiver follows a frame, or any signal in the channel is 6 dB over the noise.
+
+    The receiving thread writes it, and the transmitting thread reads it.
+    """
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._quiet_from = -math.inf  # s, on the monotonic clock; ahead of it while busy
         self._to_hear = 0.0  # s of samples
 
+    def tune(self, sample_rate: float, bandwidth: float, offset: float) -> None:
+        """Say where the channel lies in the samples, in Hz, before any are heard."""
+        self._meter, self._sample_rate = PowerMeter(sample_rate, bandwidth, offset), sample_rate
+
     def was_deaf(self, needed: float) -> None:
         """The channel counts as busy until that many seconds of it have been heard."""
         with self._lock:
             self._to_hear, self._quiet_from = needed, time.monotonic() + _CHIRPS_LAST
 
-    def heard(self, seconds: float, chirps: bool, loud: bool) -> None:
+    def hear(self, samples: Samples, chirps: bool) -> None:
+        """``chirps`` is the receiver's ``busy`` after these samples."""
+        if len(samples):
+            self._heard(len(samples) / self._sample_rate, chirps, self._meter.is_loud(samples))
+
+    def clear(self) -> None:
+        """The samples have ended, and any signal with them."""
+        self._heard(math.inf, chirps=False, loud=False)
+
+    def _heard(self, seconds: float, chirps: bool, loud: bool) -> None:
         with self._lock:
             self._to_hear -= seconds
             if chirps or self._to_hear > 0:

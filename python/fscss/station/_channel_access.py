@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ...io.kiss import Command
+from ..io.kiss import Command
 
 _TICK = 0.01  # s, KISS's unit of time
 

@@ -3,6 +3,7 @@
 
 import math
 import threading
+import time
 from collections import deque
 from dataclasses import dataclass
 
@@ -17,10 +18,10 @@ class _Sent:
     deadline: float = math.inf
 
 
-class OwnFrames:
+class EchoFilter:
     """A frame is ours if it equals one that we have only just sent. Each can come back once.
 
-    Times are in seconds, on any one clock.
+    Times are in seconds, on the monotonic clock.
     """
 
     def __init__(self) -> None:
@@ -39,7 +40,8 @@ class OwnFrames:
             for frame in self._expected:
                 frame.deadline = min(frame.deadline, max(frame.due, now) + _LATENESS)
 
-    def claim(self, payload: bytes, now: float) -> bool:
+    def claim(self, payload: bytes, now: float | None = None) -> bool:
+        now = time.monotonic() if now is None else now
         with self._lock:
             for frame in self._expected:
                 if frame.payload == payload and now <= frame.deadline:
