@@ -27,6 +27,7 @@ void stream_kernels();
 void symbol_kernels();
 void search_kernels();
 void envelope_kernels();
+void scan_kernels();
 void detector_kernels();
 
 } // namespace checks

@@ -56,6 +56,7 @@ int main()
         checks::symbol_kernels();
         checks::search_kernels();
         checks::envelope_kernels();
+        checks::scan_kernels();
         checks::detector_kernels();
         std::cout << hwy::TargetName(target) << ':';
         for (const auto& [kernel, count] : checks::failures) {

@@ -1,0 +1,208 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// A cell of the dechirped spectrum stands for a straight line in time and frequency. The samples
+// are summed along that line in short segments, over two symbols from each window's start. A chirp
+// is then a steady stretch of one symbol among them, and where the stretch lies tells the carrier.
+//
+// The test is a generalised likelihood ratio in noise of unknown power: if a share s of the energy
+// of n segments is coherent, −(n − 1) · ln(1 − s) is exponential with mean 1 in any white noise.
+// Tones, FSK and chirps of other slopes only cross the line, so little of them is coherent.
+//
+// Twice the bandwidth at two SFs more has the same slope. Those chirps fill only every second
+// line, and those of half the bandwidth only half of a stretch.
+
+#include "dsp/scan/run_test.h"
+
+#include "dsp/scan/scratch.h"
+
+#include <algorithm>
+#include <array>
+#include <tuple>
+
+namespace gr::fscss::dsp::scan
+{
+
+namespace
+{
+
+constexpr int segments = 32;        ///< a symbol
+constexpr int steps = segments / 2; ///< a symbol: the places at which a stretch may start
+
+// Frequencies are tried in thirds of a bin.
+constexpr int thirds_off = 3;
+constexpr int most_slip = 3; ///< a symbol: 120 ppm of clock at SF12, or 470 Hz/s at 125 kHz
+constexpr int pivot = 5;     ///< the chirp that the cell fits best, since late ones weigh most
+constexpr int most_thirds = thirds_off + most_slip * pivot / 2 + 1;
+constexpr double steady_time = 4e-3; ///< s; a carrier does not drift over shorter symbols
+constexpr int steady_sf = 9;         ///< nor a clock slip, up to this one
+
+// In nats.
+constexpr double clip = 12;       ///< of a chirp, so that a few data chirps are no run
+constexpr double least_sum = 40;  ///< noise reaches it a few times a minute in 2 MS/s
+constexpr double unsure_sum = 28; ///< the run may have only begun
+constexpr double filled = 2.3;
+constexpr int least_filled = 5;
+
+constexpr double least_balance = 0.25; ///< between the even and the odd chirps
+constexpr double most_in_half = 0.85;  ///< of a stretch's signal
+
+/// Running sums, from which that of any stretch follows.
+template <class Value>
+using Sums = std::array<Value, 2 * steps + 1>;
+
+struct Line {
+    std::array<Sample, 2 * steps> values; ///< of each step
+    Sums<float> energy;                   ///< of the segments
+
+    float energy_from(int place) const { return energy[place + steps] - energy[place] + 1e-3f; }
+};
+
+/// A guess at how the chirps lie: where they start, and their frequency error.
+struct Track {
+    int place, thirds, slip;
+
+    int thirds_at(int chirp) const { return thirds + slip * (chirp - pivot) / 2; }
+};
+
+const auto& turns(int thirds)
+{
+    static const auto table = [] {
+        std::array<std::array<Sample, 2 * steps>, 2 * most_thirds + 1> all;
+        for (int third = -most_thirds; third <= most_thirds; ++third)
+            for (int step = 0; step < 2 * steps; ++step)
+                all[third + most_thirds][step] =
+                    std::polar(1.0, -2 * pi * third / 3 * step / steps);
+        return all;
+    }();
+    return table[thirds + most_thirds];
+}
+
+Sums<Sample> sums_of(const Line& line, int thirds)
+{
+    const auto& turn = turns(thirds);
+    Sums<Sample> sums;
+    for (int step = 0; step < 2 * steps; ++step)
+        sums[step + 1] = sums[step] + line.values[step] * turn[step];
+    return sums;
+}
+
+float coherent_share(const Line& line, const Sums<Sample>& sums, int place)
+{
+    return std::norm(sums[place + steps] - sums[place]) / (segments * line.energy_from(place));
+}
+
+using Lines = std::array<Line, tested_chirps>;
+
+Lines read_lines(const SubBand& sub_band, const Sweep& sweep, bool inverted, double frequency,
+                 std::int64_t first_window)
+{
+    thread_local volk::vector<Sample> dechirp_room, sample_room;
+    const int count = 2 * sweep.size, length = sweep.size / segments;
+    Sample* dechirp = room_in(dechirp_room, count);
+    Sample* samples = room_in(sample_room, count);
+    sweep.write_dechirp(frequency, inverted, count, dechirp);
+    Lines lines{};
+    for (int chirp = 0; chirp < tested_chirps; ++chirp) {
+        Line& line = lines[chirp];
+        sub_band.read(sweep.start_of(first_window + chirp), count, samples);
+        stream_loops::multiply(samples, dechirp, count, samples);
+        for (int step = 0; step < 2 * steps; ++step) {
+            const Sample* first = samples + 2 * step * length;
+            Sample early, late;
+            for (int n = 0; n < length; ++n) {
+                early += first[n];
+                late += first[length + n];
+            }
+            line.values[step] = early + late;
+            line.energy[step + 1] = line.energy[step] + std::norm(early) + std::norm(late);
+        }
+    }
+    return lines;
+}
+
+Track best_track(const Lines& lines, int slips)
+{
+    const int reach = slips > 0 ? most_thirds : thirds_off;
+    float shares[tested_chirps][2 * most_thirds + 1][steps + 1];
+    for (int chirp = 0; chirp < tested_chirps; ++chirp)
+        for (int thirds = -reach; thirds <= reach; ++thirds) {
+            const Sums<Sample> sums = sums_of(lines[chirp], thirds);
+            for (int place = 0; place <= steps; ++place)
+                shares[chirp][thirds + reach][place] = coherent_share(lines[chirp], sums, place);
+        }
+    Track best{};
+    float most = 0;
+    for (int slip = -slips; slip <= slips; ++slip)
+        for (int thirds = -thirds_off; thirds <= thirds_off; ++thirds) {
+            Track track{0, thirds, slip};
+            std::array<float, steps + 1> totals{};
+            for (int chirp = 0; chirp < tested_chirps; ++chirp)
+                for (int place = 0; place <= steps; ++place)
+                    totals[place] += shares[chirp][track.thirds_at(chirp) + reach][place];
+            track.place = std::max_element(totals.begin(), totals.end()) - totals.begin();
+            if (totals[track.place] > most)
+                std::tie(best, most) = std::pair(track, totals[track.place]);
+        }
+    return best;
+}
+
+/// Whether the signal is spread over the whole of the track's stretch.
+bool fills_symbol(const Lines& lines, const Track& track)
+{
+    constexpr int quarter = steps / 4;
+    std::array<float, steps - quarter + 1> signal{}; // in a quarter, by its start
+    for (int chirp = 0; chirp < tested_chirps; ++chirp) {
+        const Line& line = lines[chirp];
+        const Sums<Sample> sums = sums_of(line, track.thirds_at(chirp));
+        for (std::size_t i = 0; i < signal.size(); ++i) {
+            const int from = track.place + i, to = from + quarter;
+            const float incoherent = line.energy[to] - line.energy[from];
+            signal[i] +=
+                (std::norm(sums[to] - sums[from]) - incoherent) / line.energy_from(track.place);
+        }
+    }
+    float whole = 0, best_half = 0;
+    for (std::size_t i = 0; i < signal.size(); i += quarter)
+        whole += signal[i];
+    for (std::size_t i = 0; i + quarter < signal.size(); ++i)
+        best_half = std::max(best_half, signal[i] + signal[i + quarter]);
+    return best_half < most_in_half * whole;
+}
+
+} // namespace
+
+Run test_run(const SubBand& sub_band, const Sweep& sweep, bool inverted, double frequency,
+             std::int64_t last_window)
+{
+    const std::int64_t first_window = last_window - tested_chirps + 1;
+    const Lines lines = read_lines(sub_band, sweep, inverted, frequency, first_window);
+    const bool is_steady = sweep.sf <= steady_sf && (1 << sweep.sf) / sweep.bandwidth < steady_time;
+    const Track track = best_track(lines, is_steady ? 0 : most_slip);
+
+    std::array<double, 2> by_parity{};
+    double clipped_sum = 0;
+    int filled_chirps = 0, last_filled = 0;
+    for (int chirp = 0; chirp < tested_chirps; ++chirp) {
+        const Line& line = lines[chirp];
+        const float share =
+            coherent_share(line, sums_of(line, track.thirds_at(chirp)), track.place);
+        const double nats = -(segments - 1) * std::log(1 - std::min(share, 0.99f));
+        by_parity[chirp % 2] += nats;
+        clipped_sum += std::min(nats, clip);
+        if (nats > filled) {
+            ++filled_chirps;
+            last_filled = chirp;
+        }
+    }
+    if (clipped_sum < unsure_sum)
+        return {};
+    const auto [weaker, stronger] = std::minmax(by_parity[0], by_parity[1]);
+    if (clipped_sum < least_sum || filled_chirps < least_filled ||
+        weaker < least_balance * stronger || !fills_symbol(lines, track))
+        return {Run::unsure};
+    const double delay = double(track.place) / steps * sweep.size;
+    return {Run::preamble, std::remainder(frequency + sweep.slope(inverted) * delay, 1),
+            sweep.start_of(first_window + last_filled + 1) + delay,
+            (weaker + stronger) / tested_chirps};
+}
+
+} // namespace gr::fscss::dsp::scan

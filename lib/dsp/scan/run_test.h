@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/scan/sub_band.h"
+#include "dsp/scan/sweep.h"
+
+namespace gr::fscss::dsp::scan
+{
+
+inline constexpr int tested_chirps = 8;
+
+/// What test_run() made of a cell.
+struct Run {
+    enum Verdict { noise, unsure, preamble } verdict = noise;
+    double frequency = 0; ///< of the carrier, in cycles a sample, to about 0.1 bandwidths
+    double end = 0;       ///< the sample at which the last of its chirps ends
+    double strength = 0;  ///< nats a chirp; it levels off for strong ones
+};
+
+/// Whether whole chirps of this sweep repeat in the `tested_chirps` windows up to `last_window`.
+/// Each begins in its window, where it dechirps to `frequency`, and ends in the next, which the
+/// sub-band must hold.
+Run test_run(const SubBand& sub_band, const Sweep& sweep, bool inverted, double frequency,
+             std::int64_t last_window);
+
+} // namespace gr::fscss::dsp::scan
