@@ -1,209 +1,215 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+# Made by tools/generate.py from python/fscss/_settings/table.py and tools/grc_blocks.py.
 id: fscss_rx
 label: FSCSS RX
 category: '[FSCSS]'
 flags: [python]
-
 parameters:
--   id: sf
-    label: Spreading factor
-    dtype: raw
-    default: '7'
-    options: ['5', '6', '7', '8', '9', '10', '11', '12', 'all']
--   id: bandwidth
-    label: Bandwidth (Hz)
-    dtype: raw
-    default: '125e3'
--   id: sample_rate
-    label: Sample rate (S/s)
-    dtype: real
-    default: 'samp_rate'
--   id: offset
-    label: Offset (Hz)
-    dtype: raw
-    default: '0'
-    hide: ${ 'part' if str(offset) == '0' else 'none' }
--   id: sync_word
-    label: Sync word
-    dtype: raw
-    default: 'None'
-    options: ['None', 'any']
-    option_labels: ["The PHY's own", 'any']
-    hide: part
--   id: preamble
-    label: Preamble (up-chirps)
-    dtype: int
-    default: '8'
-    hide: part
--   id: invert_chirps
-    label: Invert chirps
-    dtype: bool
-    default: 'False'
-    options: ['False', 'True']
-    option_labels: ['No', 'Yes']
-    hide: ${ 'none' if invert_chirps else 'part' }
--   id: invert_iq
-    label: Invert IQ (whole band)
-    category: Advanced
-    dtype: bool
-    default: 'False'
-    options: ['False', 'True']
-    option_labels: ['No', 'Yes']
-    hide: ${ 'none' if invert_iq else 'part' }
--   id: detector
-    label: Detector (uncoded)
-    dtype: string
-    default: 'auto'
-    options: ['auto', 'greedy', 'optimal', 'coherent', 'kmax']
-    option_labels: ['Auto', 'Greedy', 'Optimal', 'Coherent', 'K largest']
-    hide: part
--   id: damaged
-    label: Give damaged frames
-    dtype: bool
-    default: 'False'
-    options: ['False', 'True']
-    option_labels: ['No', 'Yes']
-    hide: ${ 'none' if damaged else 'part' }
--   id: phy
-    label: PHYs
-    category: Band
-    dtype: string
-    default: 'im'
-    options: ['im', 'im,lora']
-    option_labels: ['IM', 'IM and LoRa']
-    hide: ${ 'part' if phy == 'im' else 'none' }
--   id: channels
-    label: Channels
-    category: Band
-    dtype: raw
-    default: '[]'
-    hide: part
--   id: center_freq
-    label: Centre frequency (Hz)
-    category: Band
-    dtype: raw
-    default: 'None'
-    hide: ${ 'none' if center_freq else 'part' }
--   id: max_cfo
-    label: Max. carrier offset (Hz)
-    category: Band
-    dtype: raw
-    default: 'None'
-    options: ['None']
-    option_labels: ['Auto']
-    hide: ${ 'none' if max_cfo else 'part' }
--   id: threads
-    label: Threads
-    category: Band
-    dtype: int
-    default: '1'
-    hide: ${ 'none' if threads > 1 else 'part' }
--   id: excise
-    label: Cut out tones and pulses
-    category: Advanced
-    dtype: bool
-    default: 'True'
-    options: ['False', 'True']
-    option_labels: ['No', 'Yes']
-    hide: ${ 'part' if excise else 'none' }
--   id: thorough
-    label: Thorough
-    category: Advanced
-    dtype: bool
-    default: 'False'
-    options: ['False', 'True']
-    option_labels: ['No', 'Yes']
-    hide: ${ 'none' if thorough else 'part' }
--   id: payload_hex
-    label: payload_hex in metadata
-    category: Advanced
-    dtype: bool
-    default: 'True'
-    options: ['False', 'True']
-    option_labels: ['No', 'Yes']
-    hide: part
-
+- id: sf
+  label: Spreading factor
+  dtype: raw
+  default: '7'
+  options: ['5', '6', '7', '8', '9', '10', '11', '12', all]
+  option_labels: ['5', '6', '7', '8', '9', '10', '11', '12', all]
+  hide: none
+- id: bandwidth
+  label: Bandwidth (Hz)
+  dtype: raw
+  default: 125e3
+  hide: none
+- id: sample_rate
+  label: Sample rate (S/s)
+  dtype: real
+  default: samp_rate
+  hide: none
+- id: offset
+  label: Offset (Hz)
+  dtype: raw
+  default: '0'
+  hide: "${ 'part' if str(offset) == '0' else 'none' }"
+- id: sync_word
+  label: Sync word
+  dtype: raw
+  default: None
+  options: [None, any]
+  option_labels: ["The PHY's own", any]
+  hide: "${ 'part' if str(sync_word) == 'None' else 'none' }"
+- id: preamble
+  label: Preamble (up-chirps)
+  dtype: int
+  default: '8'
+  hide: "${ 'part' if str(preamble) == '8' else 'none' }"
+- id: invert_chirps
+  label: Invert chirps
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: "${ 'part' if str(invert_chirps) == 'False' else 'none' }"
+- id: detector
+  label: Detector (uncoded)
+  dtype: string
+  default: auto
+  options: [auto, greedy, optimal, coherent, kmax]
+  option_labels: [Auto, Greedy, Optimal, Coherent, K largest]
+  hide: "${ 'part' if str(detector) == 'auto' else 'none' }"
+- id: damaged
+  label: Give damaged frames
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: "${ 'part' if str(damaged) == 'False' else 'none' }"
+- id: center_freq
+  label: Centre frequency (Hz)
+  dtype: raw
+  default: None
+  hide: "${ 'part' if str(center_freq) == 'None' else 'none' }"
+- id: invert_iq
+  label: Invert IQ (whole band)
+  category: Advanced
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: "${ 'part' if str(invert_iq) == 'False' else 'none' }"
+- id: thorough
+  label: Thorough
+  category: Advanced
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: "${ 'part' if str(thorough) == 'False' else 'none' }"
+- id: excise
+  label: Cut out tones and pulses
+  category: Advanced
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: "${ 'part' if str(excise) == 'True' else 'none' }"
+- id: payload_hex
+  label: payload_hex in metadata
+  category: Advanced
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: "${ 'part' if str(payload_hex) == 'False' else 'none' }"
+- id: phy
+  label: PHYs
+  category: Band
+  dtype: string
+  default: im
+  options: [im, 'im,lora']
+  option_labels: [IM, IM and LoRa]
+  hide: "${ 'part' if str(phy) == 'im' else 'none' }"
+- id: channels
+  label: Channels
+  category: Band
+  dtype: raw
+  default: '[]'
+  hide: "${ 'part' if str(channels) == '[]' else 'none' }"
+- id: threads
+  label: Threads
+  category: Band
+  dtype: int
+  default: '1'
+  hide: "${ 'part' if str(threads) == '1' else 'none' }"
+- id: max_cfo
+  label: Max. carrier offset (Hz)
+  category: Band
+  dtype: raw
+  default: None
+  options: [None]
+  option_labels: [Auto]
+  hide: "${ 'part' if str(max_cfo) == 'None' else 'none' }"
 inputs:
--   label: in
-    dtype: complex
-
+- label: in
+  dtype: complex
 outputs:
--   domain: message
-    id: out
-    optional: true
--   domain: message
-    id: damaged
-    optional: true
-    hide: ${ not damaged }
-
+- domain: message
+  id: out
+  optional: true
+- domain: message
+  id: damaged
+  optional: true
+  hide: ${ not damaged }
 asserts:
-- ${ sf in ('all', all) if callable(sf) or isinstance(sf, str) else all(5 <= s <= 12 for s in (sf if hasattr(sf, '__iter__') else [sf])) }
-- ${ hasattr(bandwidth, '__iter__') or 0 < bandwidth <= sample_rate }
-- ${ hasattr(bandwidth, '__iter__') or hasattr(offset, '__iter__') or abs(offset) <= (sample_rate - bandwidth) / 2 }
-- ${ sync_word in (None, 'any', any) or 0 <= sync_word <= 255 or sync_word & ~0xF0F0 == 0x0404 }
-- ${ 6 <= preamble <= 65535 }
-- ${ 1 <= threads <= 256 }
-- ${ max_cfo is None or max_cfo >= 0 }
-
+- "${ 'The spreading factor must be from 5 to 12, a list, or all' and (sf in ('all', all) if callable(sf) or isinstance(sf, str) else all(5 <= s <= 12 for s in (sf if hasattr(sf, '__iter__') else [sf]))) }"
+- "${ 'The bandwidth must be at least 1 Hz' and (hasattr(bandwidth, '__iter__') or bandwidth >= 1) }"
+- "${ 'The sample rate must be at least the bandwidth: raise samp_rate, which is only 32000 in a new flowgraph' and (hasattr(bandwidth, '__iter__') or bandwidth <= sample_rate) }"
+- "${ 'The channel must lie within the samples: lower the offset, or raise the sample rate' and (hasattr(bandwidth, '__iter__') or hasattr(offset, '__iter__') or bandwidth > sample_rate or abs(offset) <= (sample_rate - bandwidth) / 2) }"
+- "${ 'The sync word must be a byte, or two bytes such as 0x1424' and (sync_word is None or sync_word in ('any', any) or 0 <= sync_word <= 255 or sync_word & ~0xF0F0 == 0x0404) }"
+- "${ 'The preamble must have 6 to 65535 up-chirps' and (6 <= preamble <= 65535) }"
+- "${ 'There must be 1 to 256 threads' and (1 <= threads <= 256) }"
+- "${ 'The largest carrier offset cannot be negative' and (max_cfo is None or max_cfo >= 0) }"
 templates:
-    imports: from gnuradio import fscss
-    make: |-
-        fscss.rx(
-            sf=${sf},
-            bandwidth=${bandwidth},
-            sample_rate=${sample_rate},
-            offset=${offset},
-            sync_word=${sync_word},
-            preamble=${preamble},
-            invert_chirps=${invert_chirps},
-            invert_iq=${invert_iq},
-            detector=${detector},
-            damaged=${damaged},
-            phy=${phy},
-            channels=${channels},
-            center_freq=${center_freq},
-            max_cfo=${max_cfo},
-            threads=${threads},
-            excise=${excise},
-            thorough=${thorough},
-            payload_hex=${payload_hex},
-        )
-    callbacks:
-    - set_sf(${sf}, strict=False)
-    - set_bandwidth(${bandwidth}, strict=False)
-    - set_sample_rate(${sample_rate}, strict=False)
-    - set_offset(${offset}, strict=False)
-    - set_sync_word(${sync_word}, strict=False)
-    - set_preamble(${preamble}, strict=False)
-    - set_invert_chirps(${invert_chirps}, strict=False)
-    - set_invert_iq(${invert_iq}, strict=False)
-    - set_detector(${detector}, strict=False)
-    - set_damaged(${damaged}, strict=False)
-    - set_phy(${phy}, strict=False)
-    - set_channels(${channels}, strict=False)
-    - set_center_freq(${center_freq}, strict=False)
-    - set_max_cfo(${max_cfo}, strict=False)
-    - set_threads(${threads}, strict=False)
-    - set_excise(${excise}, strict=False)
-    - set_thorough(${thorough}, strict=False)
-    - set_payload_hex(${payload_hex}, strict=False)
-
+  imports: from gnuradio import fscss
+  make: |-
+    fscss.rx(
+        sf=${sf},
+        bandwidth=${bandwidth},
+        sample_rate=${sample_rate},
+        offset=${offset},
+        sync_word=${sync_word},
+        preamble=${preamble},
+        invert_chirps=${invert_chirps},
+        detector=${detector},
+        damaged=${damaged},
+        center_freq=${center_freq},
+        invert_iq=${invert_iq},
+        thorough=${thorough},
+        excise=${excise},
+        payload_hex=${payload_hex},
+        phy=${phy},
+        channels=${channels},
+        threads=${threads},
+        max_cfo=${max_cfo},
+    )
+  callbacks:
+  - set_sf(${sf}, strict=False)
+  - set_bandwidth(${bandwidth}, strict=False)
+  - set_sample_rate(${sample_rate}, strict=False)
+  - set_offset(${offset}, strict=False)
+  - set_sync_word(${sync_word}, strict=False)
+  - set_preamble(${preamble}, strict=False)
+  - set_invert_chirps(${invert_chirps}, strict=False)
+  - set_detector(${detector}, strict=False)
+  - set_damaged(${damaged}, strict=False)
+  - set_center_freq(${center_freq}, strict=False)
+  - set_invert_iq(${invert_iq}, strict=False)
+  - set_thorough(${thorough}, strict=False)
+  - set_excise(${excise}, strict=False)
+  - set_payload_hex(${payload_hex}, strict=False)
+  - set_phy(${phy}, strict=False)
+  - set_channels(${channels}, strict=False)
+  - set_threads(${threads}, strict=False)
+  - set_max_cfo(${max_cfo}, strict=False)
 documentation: |-
-    Gives one PDU for each FSCSS-IM frame whose CRC holds. K, code rate and length come from the frame's header. The PHYs' own sync words are 0x6D, and 0x12 for LoRa.
+  Gives one PDU for each FSCSS-IM frame whose CRC holds. K, code rate and length come from the frame's header. The PHYs' own sync words are 0x6D, and 0x12 for LoRa.
 
-    Sample rate: any rate from the bandwidth up.
-    Offset: from the centre of the samples to the channel, to keep clear of a radio's DC spike.
-    Invert chirps: what LoRa calls inverted IQ. Invert IQ mirrors the whole band instead, which moves a channel to the opposite offset.
-    Spreading factor: one, a list such as [7, 9], or all for 7 to 12.
-    Bandwidth and Offset may be lists too, and every combination is heard. Channels lists them one by one instead: [(offset, bandwidth, sf), ...].
-    Sync word: a byte, two bytes such as 0x1424, or any.
-    Give damaged frames: those whose header held and whose CRC failed leave by the port "damaged".
-    Centre frequency: of the samples, for freq_hz. With None, a radio's rx_freq tags give it.
-    Max. carrier offset: Auto searches 24% of the bandwidth each way.
-    Thorough: lifts the limit on work that keeps the receiver up with a radio.
+  Spreading factor: The spreading factor, 5 to 12. A receiver also takes a list, or all for 7 to 12.
+  Bandwidth: The bandwidth, which is also chips a second. A receiver also takes a list.
+  Sample rate: The sample rate: anything from the bandwidth to 10,000 times it.
+  Offset: From the centre of the samples to the channel. A receiver also takes a list. It keeps the channel clear of a radio's DC spike.
+  Sync word: A byte, or an SX126x's two such as 0x1424. A receiver also takes any.
+  Preamble: The number of up-chirps, 6 or more. A receiver finds frames with any number, but may misplace their start by whole symbols unless it is told.
+  Invert chirps: Mirror the channel about its own centre, as LoRaWAN downlinks do. This is what LoRa calls inverted IQ.
+  Detector: How uncoded frames are read. Auto is all that the receiver can do, and the others are the paper's rules alone. Auto takes the optimal rule, and reads a failed frame again with the RAKE demodulator.
+  Give damaged frames: Also give the frames whose header held and whose CRC failed.
+  Centre frequency: The frequency at the centre of the samples, which gives frames their freq_hz. Without it, a block follows a radio's rx_freq tags.
+  Invert IQ: Mirror the whole spectrum, as swapped I and Q do. The channel then lies at the opposite offset.
+  Thorough: Spend any time on hard frames. It is for recordings, since a radio would overflow. Without it, the statistics count the tries that were skipped.
+  Cut out tones and pulses: Blank pulses, and cut tones and other narrow signals out of the samples.
+  payload_hex in metadata: Repeat the payload in a PDU's metadata, as text. GNU Radio never frees a string, so a long run must turn this off, as GRC does by default.
+  PHYs: FSCSS-IM frames, or LoRa's. A receiver also takes im,lora for both.
+  Channels: Channels one by one, in place of the offset: [(offset, bandwidth, sf), ...].
+  Threads: The workers that share the channels. The frames do not depend on it.
+  Max. carrier offset: The largest carrier offset to search, up to 20 bandwidths.
 
-    Every setting follows a variable or slider, from the next frame on. A bad value is logged, and the old one stays.
+  Every setting follows a variable or slider, from the next frame on. A bad value is logged, and the old one stays.
 
-    A PDU's metadata has the keys of `fscss rx --json`, such as sf, snr_db, cfo_hz, offset_hz and payload_hex. A radio's rx_time tags add time. GNU Radio never frees a string, so leave payload_hex out to receive millions of frames.
-
+  A PDU's metadata has the keys of `fscss rx --json`, such as sf, snr_db, cfo_hz and offset_hz. A radio's rx_time tags add time. Damaged frames leave by their own port. If preambles come and no frames do, the log says why.
 file_format: 1

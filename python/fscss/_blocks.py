@@ -2,7 +2,7 @@
 """The link's hierarchical blocks. Each takes a settings object, or its fields as keywords."""
 
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import replace
 from typing import Any
 
 import pmt
@@ -12,19 +12,25 @@ from . import fscss_python as native
 from ._checks import flag, payload_bytes, real_number, whole_number
 from ._link import Frame, ReceiverStats
 from ._setters import LiveBlock
-from ._settings import RxSettings, TxSettings, bandwidth_note, combine
+from ._settings import (
+    RxOutput,
+    RxSettings,
+    TxOutput,
+    TxSettings,
+    bandwidth_note,
+    combine,
+    converted,
+    lists_keywords,
+    rows_of,
+)
 
 _SIGNAL_CHECK_TIME = 0.1  # s between looks for Ctrl-C
-_TX_FIELDS = [field.name for field in fields(TxSettings)]
-_RX_FIELDS = [field.name for field in fields(RxSettings)]
 
 
-def _tx_output(gap: Any, burst_tags: Any, pad_multiple: Any) -> dict[str, Any]:
-    return {
-        "gap": None if gap is None else real_number("gap", gap),
-        "burst_tags": flag("burst_tags", burst_tags),
-        "pad_multiple": whole_number("pad_multiple", pad_multiple),
-    }
+def _parted(changes: dict[str, Any], table: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Those that are in the table, and the rest."""
+    inside = {name: value for name, value in changes.items() if name in rows_of(table)}
+    return inside, {name: value for name, value in changes.items() if name not in inside}
 
 
 def _time_value(time: Any) -> Any:
@@ -32,29 +38,23 @@ def _time_value(time: Any) -> Any:
     return pmt.make_tuple(*(pmt.from_double(real_number("tx_time", part)) for part in parts[:3]))
 
 
-class tx(LiveBlock, settable=[*_TX_FIELDS, "gap", "burst_tags", "pad_multiple"]):
-    """PDUs on the port "in", or payloads given to send(), to bursts of samples.
-
-    gap: seconds of silence after each burst. With None, frames follow each other at once, and when
-        none waits there is enough silence for a receiver to give the last, or with burst_tags none.
-    burst_tags: mark each burst with tx_sob and tx_eob, as a USRP needs.
-    pad_multiple: when no payload waits, add zeros up to a multiple of this many samples. A HackRF
-        sends only whole transfers of 131072.
-    """
+@lists_keywords(TxOutput, TxSettings)
+class tx(LiveBlock, settable=[*rows_of(TxSettings), *rows_of(TxOutput)]):
+    """PDUs on the port "in", or payloads given to send(), to bursts of samples."""
 
     def __init__(
         self,
         settings: TxSettings | None = None,
         *,
-        gap: float | None = None,
-        burst_tags: bool = False,
-        pad_multiple: int = 1,
+        gap: float | None = TxOutput.gap,
+        burst_tags: bool = TxOutput.burst_tags,
+        pad_multiple: int = TxOutput.pad_multiple,
         **keywords: Any,
     ) -> None:
         super().__init__("fscss_tx", 0, 1)
         self.settings = combine(TxSettings, settings, keywords)
-        self._output = _tx_output(gap, burst_tags, pad_multiple)
-        self._block = native.frame_tx(self.settings._native(), *self._output.values())
+        self._output = TxOutput(gap=gap, burst_tags=burst_tags, pad_multiple=pad_multiple)
+        self._block = native.frame_tx(self.settings._native(), *converted(self._output).values())
         self.message_port_register_hier_in("in")
         self.msg_connect(self, "in", self._block, "in")
         self.connect(self._block, self)
@@ -81,7 +81,8 @@ class tx(LiveBlock, settable=[*_TX_FIELDS, "gap", "burst_tags", "pad_multiple"])
             "tx_preset": tx_preset is not None and pmt.intern(ascii(str(tx_preset))[1:-1]),
             "tx_offset": tx_offset is not None
             and pmt.from_double(real_number("tx_offset", tx_offset)),
-            "tx_interleave": tx_interleave is not None and pmt.from_bool(flag("tx_interleave", tx_interleave)),
+            "tx_interleave": tx_interleave is not None
+            and pmt.from_bool(flag("tx_interleave", tx_interleave)),
         }
         data, metadata = payload_bytes(payload), pmt.make_dict()
         for key, value in keys.items():
@@ -95,14 +96,13 @@ class tx(LiveBlock, settable=[*_TX_FIELDS, "gap", "burst_tags", "pad_multiple"])
         self._block.finish()
 
     def _apply(self, changes: dict[str, Any]) -> None:
-        link = dict(changes)
-        output = _tx_output(*(link.pop(name, value) for name, value in self._output.items()))
-        settings = combine(TxSettings, self.settings, link)
-        self._block.configure(settings._native(), *output.values())
+        own, link = _parted(changes, TxOutput)
+        settings, output = replace(self.settings, **link), replace(self._output, **own)
+        self._block.configure(settings._native(), *converted(output).values())
         self.settings, self._output = settings, output
 
 
-class _Listener(LiveBlock, settable=_RX_FIELDS):
+class _Listener(LiveBlock, settable=rows_of(RxSettings)):
     def __init__(
         self, name: str, outputs: int, settings: RxSettings | None, keywords: dict[str, Any]
     ) -> None:
@@ -133,12 +133,11 @@ class _FrameHandler(gr.basic_block):
         self._on_frame(Frame.from_pdu(pdu))
 
 
-class rx(_Listener, settable=["payload_hex"]):
+@lists_keywords(RxOutput, RxSettings)
+class rx(_Listener, settable=rows_of(RxOutput)):
     """Samples to a PDU on the port "out" for each good frame. Damaged ones leave by "damaged".
 
-    on_frame: a function that also gets each good Frame, on one of the flowgraph's threads.
-    payload_hex: repeat the payload in the metadata. GNU Radio never frees a string, so turn this
-        off to receive millions of frames.
+    ``on_frame`` is a function that also gets each good Frame, on one of the flowgraph's threads.
     """
 
     def __init__(
@@ -146,7 +145,7 @@ class rx(_Listener, settable=["payload_hex"]):
         settings: RxSettings | None = None,
         *,
         on_frame: Callable[[Frame], object] | None = None,
-        payload_hex: bool = True,
+        payload_hex: bool = RxOutput.payload_hex,
         **keywords: Any,
     ) -> None:
         super().__init__("fscss_rx", 0, settings, keywords)
@@ -164,13 +163,14 @@ class rx(_Listener, settable=["payload_hex"]):
         return ReceiverStats._of(self._block)
 
     def _apply(self, changes: dict[str, Any]) -> None:
-        link = dict(changes)
-        payload_hex = flag("payload_hex", link.pop("payload_hex", None))
+        own, link = _parted(changes, RxOutput)
+        output = converted(RxOutput(**own))
         super()._apply(link)
-        if "payload_hex" in changes:
-            self._block.set_payload_hex(payload_hex)
+        for name in own:
+            getattr(self._block, f"set_{name}")(output[name])
 
 
+@lists_keywords(RxSettings)
 class preamble_sync(_Listener):
     """Samples to the payload chips of each IM frame, M a symbol, corrected so that h = 1.
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import fscss_python as native
 from ._checks import Samples, flat_samples, payload_bytes, real_number, whole_number
-from ._settings import RxSettings, TxSettings, combine
+from ._settings import RxSettings, TxSettings, combine, lists_keywords
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,7 @@ class ReceiverStats:
         return cls(*(getattr(stats, field.name) for field in fields(cls)))
 
 
+@lists_keywords(TxSettings)
 class Transmitter:
     """Payloads to bursts of samples. It takes TxSettings, or their fields as keywords."""
 
@@ -126,6 +127,7 @@ class Transmitter:
             self._idle.append(kernel)
 
 
+@lists_keywords(RxSettings)
 class Receiver:
     """A stream of samples to frames. It takes RxSettings, or their fields as keywords."""
 
@@ -166,6 +168,7 @@ class Receiver:
             return ReceiverStats._of(self._kernel)
 
 
+@lists_keywords(RxSettings)
 def receive(samples: ArrayLike, settings: RxSettings | None = None, **keywords: Any) -> list[Frame]:
     """All the frames in an array of samples."""
     receiver = Receiver(settings, **keywords)

@@ -147,4 +147,4 @@ def test_a_flowgraph_saved_by_the_first_release(kind, grc):
     block = generated(grc, kind, {"samp_rate": 500e3}, **saved).block
     assert block.settings.sync_word == (0x12 if "lora" in kind else 0x6D)
     if kind.endswith("tx"):
-        assert block._output["gap"] == 0 and block.settings.envelope == "linear"
+        assert block._output.gap == 0 and block.settings.envelope == "linear"

@@ -1,17 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the blocks do while a flowgraph runs: lone messages, setters, PDU keys and radios' tags."""
 
+import operator
 import os
 import queue
-from dataclasses import fields
 from functools import partial
+from unittest import mock
 
 import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, fscss, gr
+from gnuradio.fscss._settings import RxOutput, RxSettings, TxOutput, TxSettings, rows_of
 from hypothesis import given, settings, strategies as st
 from support.flowgraphs import frames_from, pdu, posting, published, running
+from support.settings import CHANGES, before_and_after
 from support.signals import bursts, random_payloads, run_chain, source, with_noise
 
 PATIENCE = 20  # s; only a failure waits
@@ -88,18 +91,59 @@ def test_an_explicit_gap_adds_nothing_while_idle():
     assert np.array_equal(sink.data(), bursts([b"a", b"a"]))
 
 
-def test_every_setting_has_a_setter():
-    for block, more in (
-        (fscss.tx(), {"gap": 1, "burst_tags": True, "pad_multiple": 8}),
-        (fscss.rx(), {"payload_hex": False}),
-    ):
-        before = block.settings
-        for name, value in {
-            **{f.name: getattr(before, f.name) for f in fields(before)},
-            **more,
-        }.items():
-            getattr(block, f"set_{name}")(value)
-        assert block.settings == before
+def apply(changes, block):
+    """One setter at a time, as GRC calls them."""
+    for name, value in changes.items():
+        getattr(block, f"set_{name}")(value, strict=len(changes) == 1)
+
+
+def changed_by(make, name):
+    """Three blocks: one as it was, one made with the setting, and one given it by its setter."""
+    before, after = before_and_after(name, make is fscss.rx)
+    made, changed = make(**before | after), make(**before)
+    apply(after, changed)
+    assert changed.settings == made.settings
+    return make(**before), made, changed
+
+
+@pytest.mark.parametrize("name", [*rows_of(TxSettings), *rows_of(TxOutput)])
+def test_each_setter_changes_what_is_sent(name):
+    def sent(sender):
+        sender.send(b"hello, world")
+        sender.finish()
+        run_chain(sender, sink := blocks.vector_sink_c())
+        return sink.data(), len(sink.tags())
+
+    before, made, changed = map(sent, changed_by(fscss.tx, name))
+    assert changed == made
+    assert made != before or name == "interleave"
+
+
+@pytest.mark.parametrize("name", [*rows_of(RxSettings), *rows_of(RxOutput)])
+def test_each_setter_changes_what_is_heard(name):
+    change = CHANGES[name]
+    told = operator.or_(*before_and_after(name, receiver=True))
+    link = {key: value for key, value in told.items() if key in rows_of(TxSettings)}
+    samples = np.pad(bursts([b"x" * told.get("payload_length", 9)], **link | change.sender), 5000)
+    if name == "damaged":
+        samples[-7000:] = 0
+    samples = with_noise(samples, 20) + (name == "excise") * np.exp(0.3j * np.arange(len(samples)))
+
+    def heard(listener):
+        port = "damaged" if name == "damaged" else "out"
+        return [pmt.to_python(pmt.car(p)) for p in published(source(samples), listener, port=port)]
+
+    before, made, changed = map(heard, changed_by(fscss.rx, name))
+    assert made and changed == made
+    assert made != before or not change.shows
+
+
+@pytest.mark.parametrize("name", [name for name, change in CHANGES.items() if not change.shows])
+def test_a_setter_that_changes_no_clean_frame_reaches_cpp(name):
+    listener = fscss.rx()
+    listener._block = mock.Mock(wraps=listener._block)
+    getattr(listener, f"set_{name}")(CHANGES[name].value)
+    assert getattr(listener._block.configure.call_args.args[0], name) == CHANGES[name].value
 
 
 def test_both_ends_follow_their_setters_and_refuse_bad_values():

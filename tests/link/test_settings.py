@@ -1,12 +1,102 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import argparse
+import inspect
 import itertools
+import re
+import sys
 from dataclasses import fields, replace
 
 import numpy as np
 import pytest
 from gnuradio import fscss
 from gnuradio.fscss import Channel, RxSettings, TxSettings
-from gnuradio.fscss._settings import bandwidth_note
+from gnuradio.fscss._settings import CODE_RATES, RxOutput, TxOutput, bandwidth_note, rows_of
+from gnuradio.fscss.cli.options import link
+from support.commands import ROOT
+from support.settings import CHANGES, before_and_after
+
+# The C++ members that have no keyword of their own name.
+DERIVED = {"sfs", "any_sync_word", "phys", "chips_only"}
+
+
+def cpp_members(struct):
+    header = (ROOT / "include/gnuradio/fscss/dsp/link_settings.h").read_text()
+    body = re.search(rf"struct {struct} .*?\n}};", re.sub("//.*", "", header), re.S)[0]
+    return set(re.findall(r"(\w+)(?: =\s[^;]*)?;", body))
+
+
+@pytest.mark.parametrize("kind", [TxSettings, RxSettings])
+def test_the_table_has_what_cpp_has_with_the_same_defaults(kind):
+    members = cpp_members("LinkSettings") | cpp_members(kind.__name__)
+    assert members - DERIVED == rows_of(kind).keys() - ({"sf"} if kind is RxSettings else set())
+    filled = kind()._native()
+    for name in members - {"chips_only"}:
+        assert getattr(filled, name) == getattr(type(filled)(), name), name
+
+
+@pytest.mark.parametrize("kind", [TxSettings, RxSettings])
+def test_every_setting_reaches_cpp(kind):
+    def members(settings):
+        native = settings._native()
+        return {n: v for n in dir(native) if n[0] != "_" and not callable(v := getattr(native, n))}
+
+    for name in rows_of(kind):
+        before, after = before_and_after(name, kind is RxSettings)
+        assert members(kind(**before)) != members(kind(**before | after)), name
+
+
+@pytest.mark.parametrize("kind", [TxSettings, RxSettings])
+def test_the_tables_choices_are_those_of_cpp(kind):
+    def choices(name, **keywords):
+        setattr(native := kind(**keywords)._native(), name, "?")
+        with pytest.raises(ValueError) as refusal:
+            native.validate()
+        return set(re.search("one of (.*?)( with phy|, not)", str(refusal.value))[1].split(", "))
+
+    for name, row in rows_of(kind).items():
+        if row.choices:
+            enum = getattr(getattr(kind()._native(), name), "__members__", None)
+            assert set(row.choices) == set(enum or choices(name))
+    for phy, rates in CODE_RATES.items():
+        assert set(rates) == choices("code_rate", phy=phy)
+
+
+@pytest.mark.parametrize("kind, end", [(TxSettings, "transmit"), (RxSettings, "receive")])
+def test_every_option_becomes_its_keyword(kind, end):
+    parser = argparse.ArgumentParser()
+    link.add_link_options(parser, **{end: True})
+    link.add_receiver_options(parser)
+    keywords = link.tx_keywords if kind is TxSettings else link.rx_keywords
+    for name, row in rows_of(kind).items():
+        if row.flags and row.group and row.offered:
+            value = CHANGES[name].value
+            text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
+            words = [row.flags[-1], *[text] * (not isinstance(value, bool))]
+            args = parser.parse_args(["--phy", row.phy or "im", *words])
+            value = (value,) if name == "sf" and row.several else value
+            assert keywords(args) == {"phy": row.phy or "im", name: value}
+
+
+@pytest.mark.parametrize(
+    "subject, tables",
+    [
+        (fscss.tx, (TxSettings, TxOutput)),
+        (fscss.rx, (RxSettings, RxOutput)),
+        *((each, [TxSettings]) for each in (TxSettings, fscss.Transmitter)),
+        *((each, [RxSettings]) for each in (RxSettings, fscss.Receiver, fscss.receive)),
+    ],
+)
+def test_help_lists_the_keywords(subject, tables):
+    for row in (row for table in tables for row in rows_of(table).values() if row.offered):
+        assert f"\n{row.name}={row.default!r}\n    {row.meaning[:20]}" in inspect.getdoc(subject)
+
+
+def test_the_generated_files_follow_the_table(monkeypatch):
+    monkeypatch.setattr(sys, "path", [str(ROOT / "tools"), *sys.path])
+    from generate import generated
+
+    stale = [path.name for path, text in generated().items() if path.read_text() != text]
+    assert not stale, "run `./run python tools/generate.py`"
 
 
 def test_sequences_give_every_combination():

@@ -18,6 +18,7 @@ from pathlib import Path
 from unittest import mock
 
 import yaml
+from cpp_declarations import signature_facts
 from gnuradio.fscss.cli import main as command_line
 
 MODULES = ["fscss", "fscss.io", "fscss.io.radio", "fscss.reference", "fscss.sim"]
@@ -142,11 +143,13 @@ def facts(root):
         *json_facts(root),
         *grc_facts(root),
         *header_facts(root),
+        *signature_facts(root),
     }
 
 
 def promised(releases):
-    return {line for release in releases for line in release.read_text().splitlines()}
+    lists = [*releases, *(release.parent / "signatures" / release.name for release in releases)]
+    return {line for path in lists if path.exists() for line in path.read_text().splitlines()}
 
 
 if __name__ == "__main__":

@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The settings of a link's two ends. A bad one raises ValueError, with one line."""
+
+from .. import fscss_python as native
+from .._text import with_prefix
+from .channels import MOST_CHANNELS, Channel
+from .row import Kind, Setting, combine, converted, lists_keywords, rows_of
+from .table import CODE_RATES, RxOutput, RxSettings, TxOutput, TxSettings
+
+__all__ = [
+    "CODE_RATES",
+    "MOST_CHANNELS",
+    "USUAL_CFO",
+    "WIDEST_CFO",
+    "Channel",
+    "Kind",
+    "RxOutput",
+    "RxSettings",
+    "Setting",
+    "TxOutput",
+    "TxSettings",
+    "bandwidth_note",
+    "combine",
+    "converted",
+    "lists_keywords",
+    "rows_of",
+]
+
+# Carrier offsets, in bandwidths: what every receiver corrects, and the most that max_cfo may be.
+USUAL_CFO: float = native.usual_cfo
+WIDEST_CFO: float = native.widest_cfo
+
+
+def bandwidth_note(settings: TxSettings) -> str | None:
+    """What to tell the user of a LoRa transmitter whose bandwidth is a datasheet's rounded name."""
+    exact = native.exact_lora_bandwidth(settings.bandwidth)
+    if settings.phy != "lora" or exact == settings.bandwidth:
+        return None
+    return (
+        f"LoRa chips use {exact:.7g} Hz for the bandwidth that they call "
+        f"{with_prefix(settings.bandwidth)}: give that figure to reach one"
+    )
