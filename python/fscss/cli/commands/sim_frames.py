@@ -16,7 +16,7 @@ from ..options.run import (
     resumable,
     write_results,
 )
-from ..options.units import levels, positive_count, whole_number
+from ..options.units import levels, names, positive_count, whole_number
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,6 +31,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="end a point at N lost (100)",
     )
     add("--frames", type=positive_count, default=1000, metavar="N", help="or after N (1000)")
+    add(
+        "--detector",
+        type=names,
+        default=["auto"],
+        metavar="LIST",
+        help="auto (default); with --code-rate none also optimal, greedy, coherent and kmax",
+    )
     add_channel_options(parser)
     add_result_options(parser)
     add_link_options(parser, transmit=True)
@@ -51,6 +58,7 @@ def run(args: argparse.Namespace) -> int:
             frames=args.frames,
             seed=args.seed,
             runner=runner,
+            detectors=args.detector,
         )
         write_results(rates, args)
         if args.plot:

@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Frame error rates through the whole transmitter and receiver."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ... import Transmitter, TxSettings
+from ... import RxSettings, Transmitter, TxSettings
 from .._results.intervals import clopper_pearson
 from .._running.runner import Runner, measure
 from .._running.work import Counts, Measurement, check_count
@@ -56,6 +56,7 @@ class FrameRate:
     snr_misses: int  # delivered frames whose snr_db is off by more than 1 dB
     cfo_misses: int  # ... whose cfo_hz is off by more than a tenth of a bin
     sample_misses: int  # ... whose sample is off by more than a chip
+    detector: str = RxSettings.detector
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,12 @@ class FramePoint:
     settings: TxSettings
     channel: LinkChannel
     length: int
+    detector: str = RxSettings.detector
 
     def __post_init__(self) -> None:
+        RxSettings(detector=self.detector)
+        if self.detector != RxSettings.detector and self.settings.code_rate != "none":
+            raise ValueError(f"the detector {self.detector} is for uncoded frames: code rate none")
         if (samples := Transmitter(self.settings).info(self.length).samples) > _LONGEST_TRIAL:
             raise ValueError(
                 f"a frame of {samples:,} samples is too long to simulate (at most "
@@ -72,12 +77,13 @@ class FramePoint:
             )
 
     def __repr__(self) -> str:
-        settings, channel = lasting_repr(self.settings), lasting_repr(self.channel)
-        return f"FramePoint(settings={settings}, channel={channel}, length={self.length})"
+        return self.draws + f" {self.detector}" * (self.detector != RxSettings.detector)
 
     @property
     def draws(self) -> str:
-        return repr(self)
+        """It leaves out the detector, so that all of them see the same frames."""
+        settings, channel = lasting_repr(self.settings), lasting_repr(self.channel)
+        return f"FramePoint(settings={settings}, channel={channel}, length={self.length})"
 
     @property
     def cost(self) -> int:
@@ -96,17 +102,18 @@ class FramePoint:
         ]
 
     def count(self, frames: int, seed: int) -> Counts:
-        rows = map(self._judge, trials(self.settings, self.channel, self.length, frames, seed))
+        sent = trials(self.settings, self.channel, self.length, frames, seed, self.detector)
+        rows = map(self._judge, sent)
         return [[int(sum(column)) for column in zip(*rows, strict=True)]]
 
     def rate(self, frames: int, counts: Counts) -> FrameRate:
         settings, shape = self.settings, Transmitter(self.settings).info(self.length)
-        lost, *others = counts[0]
+        lost, wrong, snr_misses, cfo_misses, sample_misses = counts[0]
         low, high = clopper_pearson(lost, frames)
         link = settings.phy, settings.sf, shape.chirps, shape.code_rate, self.length, shape.airtime
-        return FrameRate(
-            *link, self.channel.snr_db, frames, lost, lost / frames, low, high, *others
-        )
+        rates = frames, lost, lost / frames, low, high
+        misses = snr_misses, cfo_misses, sample_misses
+        return FrameRate(*link, self.channel.snr_db, *rates, wrong, *misses, self.detector)
 
 
 def measure_frames(
@@ -128,16 +135,19 @@ def frame_error_rates(
     frames: int = 1000,
     seed: int = 0,
     runner: Runner | None = None,
+    detectors: str | Sequence[str] = RxSettings.detector,
 ) -> list[FrameRate]:
     """Send random payloads of `length` bytes with each setting at each SNR.
 
     A point ends after `errors` lost frames, or `frames` in all. `channel` gives the impairments, by
     default those of the standard channel; its SNR, bandwidth and sample rate are replaced.
+    Uncoded frames may have other `detectors` than "auto", and each gets the same samples.
     """
     check_count("frames", frames)
     points = [
-        FramePoint(each, channel_for(each, channel or LinkChannel(0), level), length)
+        FramePoint(each, channel_for(each, channel or LinkChannel(0), level), length, detector)
         for each in ([settings] if isinstance(settings, TxSettings) else settings)
+        for detector in ([detectors] if isinstance(detectors, str) else detectors)
         for level in levels_db(snr_db)
     ]
     return list(measure_frames(dict.fromkeys(points, frames), errors, seed, runner).values())

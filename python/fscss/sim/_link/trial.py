@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ... import Frame, Receiver, Transmitter, TxSettings
+from ... import Frame, Receiver, RxSettings, Transmitter, TxSettings
 from .channel import LinkChannel, Reception
 
 Seed = int | Sequence[int] | np.random.SeedSequence
@@ -27,14 +27,19 @@ class Trial:
 
 
 def trials(
-    settings: TxSettings, channel: LinkChannel, payload_length: int, frames: int, seed: Seed
+    settings: TxSettings,
+    channel: LinkChannel,
+    payload_length: int,
+    frames: int,
+    seed: Seed,
+    detector: str = RxSettings.detector,
 ) -> Iterator[Trial]:
     """Each frame as a stream of its own, so that no trial depends on another."""
     if (settings.bandwidth, settings.sample_rate) != (channel.bandwidth, channel.sample_rate):
         raise ValueError("the channel's bandwidth and sample rate must be the transmitter's")
     rng = np.random.default_rng(seed)
     transmitter = Transmitter(settings)
-    receiver = Receiver(settings.for_receiver(payload_length))
+    receiver = Receiver(settings.for_receiver(payload_length), detector=detector)
     for _ in range(frames):
         payload = rng.bytes(payload_length)
         reception = channel.apply(transmitter.burst(payload), rng)

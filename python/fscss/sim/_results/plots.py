@@ -133,7 +133,11 @@ def plot_loads(curves: Mapping[str, Mapping[int, float]], path: Path) -> None:
     figure.savefig(path, dpi=110)
 
 
+def _frame_label(row: FrameRate) -> str:
+    link = f"{row.phy} SF{row.sf} K={row.chirps} {row.code_rate}"
+    return link + f" {row.detector}" * (row.code_rate == "none")
+
+
 def plot_frame_rates(rates: Sequence[FrameRate], path: Path, *, title: str | None = None) -> None:
     """Draw the share of frames lost against SNR."""
-    curves = grouped(rates, lambda row: f"{row.phy} SF{row.sf} K={row.chirps} {row.code_rate}")
-    plot_frame_curves(curves, path, title)
+    plot_frame_curves(grouped(rates, _frame_label), path, title)
