@@ -23,4 +23,5 @@ inline gr::fscss::dsp::Bytes to_bytes(const std::string& text)
 void bind_symbols(py::module& module);
 void bind_link(py::module& module);
 void bind_recordings(py::module& module);
+void bind_measure(py::module& module);
 void bind_scan(py::module& module);

@@ -67,6 +67,7 @@ PYBIND11_MODULE(fscss_python, module)
     bind_symbols(module);
     bind_link(module);
     bind_recordings(module);
+    bind_measure(module);
     bind_scan(module);
     bind_symbol_blocks(module);
     bind_link_blocks(module);

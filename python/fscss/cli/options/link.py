@@ -115,6 +115,12 @@ def add_link_options(
     _add_group(parser, "with --phy lora", (row for row in link if row.phy == "lora"))
 
 
+def add_named_options(group: Any, *, tx: Iterable[str] = (), rx: Iterable[str] = ()) -> None:
+    """Add just these settings of a transmitter and of a receiver."""
+    for row in *map(_TX.__getitem__, tx), *map(_RX.__getitem__, rx):
+        _add(group, row)
+
+
 def add_receiver_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that say how hard a receiver searches."""
     _add_group(parser, "search", (row for row in _RX.values() if row.group == "search"))

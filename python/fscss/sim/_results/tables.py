@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, TextIO
 
 
-def _cell(value: object) -> object:
+def csv_cell(value: object) -> object:
     return f"{value:.6g}" if isinstance(value, float) else value
 
 
@@ -21,7 +21,7 @@ def write_csv(rows: Sequence[Any], target: str | os.PathLike[str] | TextIO) -> N
             return write_csv(rows, file)
     writer = csv.writer(target, lineterminator="\n")
     writer.writerow(field.name for field in dataclasses.fields(rows[0]))
-    writer.writerows(map(_cell, dataclasses.astuple(row)) for row in rows)
+    writer.writerows(map(csv_cell, dataclasses.astuple(row)) for row in rows)
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -12,7 +12,7 @@ from .._results.intervals import bit_interval, clopper_pearson
 from .._running.runner import Runner, measure
 from .._running.work import Counts, Measurement, check_count
 from .systems import System, check_detectors
-from .theory import check_channel, theoretical_rates
+from .theory import CHANNELS, check_channel, theoretical_rates
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,78 @@ class ErrorRate:
     theory_ser: float | None
     theory_ber: float | None
 
+    @classmethod
+    def from_counts(
+        cls,
+        system: System,
+        detector: str,
+        *,
+        symbols: int,
+        symbol_errors: int,
+        bit_errors: int,
+        ebn0_db: float | None = None,
+        snr_db: float | None = None,
+        bit_squares: int | None = None,
+        channel: str = "measured",
+    ) -> "ErrorRate":
+        """A row from counts of your own, at an Eb/N0 or at an SNR a chip.
+
+        ``bit_squares`` sums the square of each symbol's count of wrong bits. Without it, the BER's
+        interval is the widest that the counts allow. The theory is that of white noise, unless
+        ``channel`` is "rayleigh".
+        """
+        bits = (system.codewords - 1).bit_length()
+        _check_counts(symbols, symbol_errors, bit_errors, bits)
+        ebn0_db, snr_db = _both_levels(system, ebn0_db, snr_db)
+        squares = bit_errors * bits if bit_squares is None else bit_squares
+        ser_low, ser_high = clopper_pearson(symbol_errors, symbols)
+        ber_low, ber_high = bit_interval(bit_errors, squares, symbols, bits)
+        model = channel if channel in CHANNELS else "awgn"
+        known = theoretical_rates(system, ebn0_db, detector=detector, channel=model)
+        return cls(
+            M=system.size,
+            K=system._most_chirps,
+            channel=channel,
+            detector=detector,
+            ebn0_db=ebn0_db,
+            symbols=symbols,
+            symbol_errors=symbol_errors,
+            ser=symbol_errors / symbols,
+            ber=bit_errors / (symbols * bits),
+            ser_low=ser_low,
+            ser_high=ser_high,
+            ber_low=ber_low,
+            ber_high=ber_high,
+            bit_errors=bit_errors,
+            snr_db=snr_db,
+            scheme=system.scheme,
+            theory=("exact" if known.exact else "upper bound") if known else None,
+            theory_ser=known.ser if known else None,
+            theory_ber=known.ber if known else None,
+        )
+
+
+def _check_counts(symbols: int, symbol_errors: int, bit_errors: int, bits: int) -> None:
+    check_count("symbols", symbols)
+    check_count("symbol_errors", symbol_errors, least=0)
+    check_count("bit_errors", bit_errors, least=0)
+    if symbol_errors > symbols:
+        raise ValueError(f"{symbols} symbols cannot have {symbol_errors} errors")
+    if bit_errors > symbol_errors * bits:
+        raise ValueError(
+            f"{symbol_errors} wrong symbols of {bits} bits cannot have {bit_errors} wrong bits"
+        )
+
+
+def _both_levels(
+    system: System, ebn0_db: float | None, snr_db: float | None
+) -> tuple[float, float]:
+    if snr_db is None and ebn0_db is not None:
+        return ebn0_db, round(ebn0_db - _ebn0_over_snr_db(system), 8) + 0.0
+    if ebn0_db is None and snr_db is not None:
+        return snr_db + _ebn0_over_snr_db(system), snr_db
+    raise ValueError("give either ebn0_db or snr_db")
+
 
 def _ebn0_over_snr_db(system: System) -> float:
     return 10 * math.log10(system.size / system.bits)
@@ -59,7 +131,7 @@ class SymbolPoint:
 
     @property
     def snr_db(self) -> float:
-        return round(self.ebn0_db - _ebn0_over_snr_db(self.system), 8) + 0.0
+        return _both_levels(self.system, self.ebn0_db, None)[1]
 
     @property
     def draws(self) -> str:
@@ -74,32 +146,16 @@ class SymbolPoint:
         return self.system._count(self.detectors, fading, 10 ** (-self.snr_db / 10), trials, seed)
 
     def rates(self, symbols: int, counts: Counts) -> Iterator[ErrorRate]:
-        system = self.system
-        bits = (system.codewords - 1).bit_length()
         for detector, (errors, bit_errors, squares) in zip(self.detectors, counts, strict=True):
-            ser_low, ser_high = clopper_pearson(errors, symbols)
-            ber_low, ber_high = bit_interval(bit_errors, squares, symbols, bits)
-            known = theoretical_rates(system, self.ebn0_db, detector=detector, channel=self.channel)
-            yield ErrorRate(
-                M=system.size,
-                K=system._most_chirps,
-                channel=self.channel,
-                detector=detector,
-                ebn0_db=self.ebn0_db,
+            yield ErrorRate.from_counts(
+                self.system,
+                detector,
                 symbols=symbols,
                 symbol_errors=errors,
-                ser=errors / symbols,
-                ber=bit_errors / (symbols * bits),
-                ser_low=ser_low,
-                ser_high=ser_high,
-                ber_low=ber_low,
-                ber_high=ber_high,
                 bit_errors=bit_errors,
-                snr_db=self.snr_db,
-                scheme=system.scheme,
-                theory=("exact" if known.exact else "upper bound") if known else None,
-                theory_ser=known.ser if known else None,
-                theory_ber=known.ber if known else None,
+                ebn0_db=self.ebn0_db,
+                bit_squares=squares,
+                channel=self.channel,
             )
 
 

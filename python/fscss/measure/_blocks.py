@@ -1,0 +1,121 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A run's two ends as GNU Radio blocks."""
+
+import io
+import os
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+from .._checks import Samples, whole_number
+from .._settings import RxSettings, TxSettings
+from ..io import StagedFile, write_whole
+from ..sim import check_plot_path
+from ._analyser import Analyser
+from ._curves import compare
+from ._plots import plot_curves, plot_diagnosis
+from ._report import report
+from ._results import Results
+from ._schedule import Schedule
+from ._signal import TestSignal
+
+_DONE = -1  # what work() returns at the end of a stream
+_PROGRESS_STEPS = 10
+
+OptionalPath = str | os.PathLike[str] | None
+
+
+class test_source(gr.sync_block):
+    """Gives the samples of a TestSignal, whose arguments it takes, and ends.
+
+    tail: zeros after the run. A flowgraph that ends drops what its radio has not yet sent.
+    """
+
+    __test__ = False  # pytest would collect it
+
+    def __init__(
+        self, schedule: Schedule, settings: TxSettings | None = None, *, tail: int = 0, **link: Any
+    ) -> None:
+        super().__init__("test_source", None, [np.complex64])
+        self.signal = TestSignal(schedule, settings, **link)
+        self._tail = whole_number("tail", tail)
+        if self._tail < 0:
+            raise ValueError(f"tail must be 0 or more samples, not {tail}")
+        self._pieces = iter(self.signal)
+        self._piece = np.empty(0, np.complex64)
+
+    def work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
+        (out,) = outputs
+        while not len(self._piece):
+            if (piece := next(self._pieces, None)) is None:
+                out[: (count := min(len(out), self._tail))] = 0
+                self._tail -= count
+                return count or _DONE
+            self._piece = piece
+        count = min(len(out), len(self._piece))
+        out[:count], self._piece = self._piece[:count], self._piece[count:]
+        return count
+
+
+class error_counter(gr.sync_block):
+    """Feeds an Analyser, whose arguments it takes.
+
+    When the run is over, or else when the flowgraph stops, it logs the outcome, keeps it in
+    ``results``, and writes the files that were named.
+    """
+
+    def __init__(
+        self,
+        settings: RxSettings | None = None,
+        *,
+        csv: OptionalPath = None,
+        plot: OptionalPath = None,
+        diagnosis: OptionalPath = None,
+        **keywords: Any,
+    ) -> None:
+        super().__init__("error_counter", [np.complex64], None)
+        self.analyser = Analyser(settings, **keywords)
+        self.results: Results | None = None
+        self._csv, self._plot, self._diagnosis = csv, plot, diagnosis
+        for path in filter(None, (plot, diagnosis)):
+            check_plot_path(path)
+        for path in filter(None, (csv, plot, diagnosis)):
+            StagedFile(os.fspath(path)).discard()  # fail now if the path cannot be written
+        self._log = gr.logger("error_counter")
+        self._concluded = False
+        self._steps_told = -1
+
+    def work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
+        if self.analyser.over:
+            return _DONE
+        self.analyser.feed(inputs[0])
+        done, total = self.analyser.progress
+        if total and (steps := _PROGRESS_STEPS * done // total) != self._steps_told:
+            self._steps_told = steps
+            self._log.info(f"burst {done:,} of {total:,}")
+        return len(inputs[0])
+
+    def stop(self) -> bool:
+        if not self._concluded:
+            self._concluded = True
+            self._conclude()
+        return True
+
+    def _conclude(self) -> None:
+        self.results = results = self.analyser.finish()
+        if not results:
+            self._log.error("; ".join(["no run was heard", *self.analyser.remarks]))
+            return
+        if self._csv:
+            results.write_csv(text := io.StringIO())
+            write_whole(os.fspath(self._csv), text.getvalue().encode())
+        if self._diagnosis:
+            plot_diagnosis(results, self._diagnosis)
+        curves = compare(results)
+        if self._plot and curves:
+            plot_curves(curves, self._plot)
+        for line in report(results, curves):
+            self._log.info(line)
+        for line in results.warnings:
+            self._log.warn(line)

@@ -1,0 +1,166 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measured curves beside simulated ones, and the implementation loss between them."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import sim
+from ._layout import at_chip_rate
+from ._results import Point, Results
+from ._schedule import Setting
+
+# The simulation walks up from this Es/N0 of one chirp, where nearly everything is wrong.
+_FIRST_SYMBOL_DB, _FIRST_FRAME_DB = 2.0, 3.0
+_SYMBOL_STEP, _FRAME_STEP = 1.0, 0.5  # dB
+_WIDEST_WALK = 16  # dB
+
+_SIMULATED_SYMBOL_ERRORS, _SIMULATED_FRAME_ERRORS = 4000, 40
+_LEAST_SYMBOLS, _MOST_SYMBOLS = 20_000, 2_000_000
+_LEAST_FRAMES, _MOST_FRAMES = 40, 300
+_LEAST_SYMBOL_ERRORS, _LEAST_FRAME_ERRORS = 10, 3  # of a point that counts towards the loss
+_HIGHEST_RATE = 0.9  # above it a curve is too flat to read a level from
+_LEAST_DEPTH = 1e-3  # a simulated curve of symbols reaches at least this rate
+_LEVEL_ERROR = 0.05  # dB, of a measured SNR
+
+
+class _Count(NamedTuple):
+    snr_db: float
+    errors: int
+    trials: int
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One setting with one detector."""
+
+    setting: Setting
+    detector: str
+    points: tuple[Point, ...]  #: measured, by rising SNR
+    #: In white noise. Bare symbols have the paper's waveform and ideal synchronisation.
+    simulated: tuple[sim.ErrorRate, ...] | tuple[sim.FrameRate, ...]
+    #: How much more SNR it needed than the simulation. None if no point has a rate that tells.
+    loss_db: float | None
+    loss_error_db: float | None  #: the standard error
+
+    @property
+    def label(self) -> str:
+        return self.setting.label + ("" if self.setting.coded else f" {self.detector}")
+
+
+def _straightened(errors: float, trials: float) -> tuple[float, float]:
+    """ln(−ln(rate)), which is nearly straight against the SNR in dB, and its standard error."""
+    rate = errors / trials
+    return math.log(-math.log(rate)), math.sqrt((1 - rate) / errors) / -math.log(rate)
+
+
+def _loss(
+    measured: Sequence[_Count], simulated: Sequence[_Count], least_errors: int
+) -> tuple[float, float] | tuple[None, None]:
+    """The weighted mean of each point's distance from the simulated curve, at the same rate."""
+    curve = [(at.snr_db, *_straightened(*at[1:])) for at in simulated if 0 < at.errors < at.trials]
+    if len(curve) < 2:
+        return None, None
+    snrs, heights, height_errors = np.array(curve).T
+    heights = np.maximum.accumulate(heights)
+    slope = (heights[-1] - heights[0]) / (snrs[-1] - snrs[0])
+    distances, variances = [], []
+    for snr_db, errors, trials in measured:
+        if least_errors <= errors <= _HIGHEST_RATE * trials and slope > 0:
+            height, error = _straightened(errors, trials)
+            beyond = height - np.clip(height, heights[0], heights[-1])
+            if abs(beyond) <= slope:  # 1 dB
+                distances.append(snr_db - np.interp(height, heights, snrs) - beyond / slope)
+                error = math.hypot(error, np.interp(height, heights, height_errors))
+                variances.append((error / slope) ** 2 + _LEVEL_ERROR**2)
+    if not distances:
+        return None, None
+    weights = 1 / np.array(variances)
+    return float(np.average(distances, weights=weights)), float(weights.sum() ** -0.5)
+
+
+def _walk(sf: int, chirps: int, first_db: float, step: float) -> list[float]:
+    """SNRs, from the one that gives each chirp this Es/N0."""
+    first = round(first_db + 10 * math.log10(chirps / 2**sf))
+    return np.arange(first, first + _WIDEST_WALK, step).tolist()
+
+
+def _symbol_curve(
+    sf: int, chirps: int, detector: str, symbols: int, depth: float, runner: sim.Runner | None
+) -> tuple[sim.ErrorRate, ...]:
+    rates: list[sim.ErrorRate] = []
+    for snr_db in _walk(sf, chirps, _FIRST_SYMBOL_DB, _SYMBOL_STEP):
+        rates += sim.error_rates(
+            sim.IndexModulation(sf, chirps),
+            snr_db=snr_db,
+            detectors=detector,
+            errors=_SIMULATED_SYMBOL_ERRORS,
+            symbols=symbols,
+            runner=runner,
+        )
+        if rates[-1].ser < depth or rates[-1].symbol_errors < 3 * _LEAST_SYMBOL_ERRORS:
+            break
+    return tuple(rate for rate in rates if rate.symbol_errors >= _LEAST_SYMBOL_ERRORS)
+
+
+def _frame_curve(
+    results: Results, setting: Setting, frames: int, runner: sim.Runner | None
+) -> tuple[sim.FrameRate, ...]:
+    rates: list[sim.FrameRate] = []
+    for snr_db in _walk(results.sf, setting.chirps, _FIRST_FRAME_DB, _FRAME_STEP):
+        rates += sim.frame_error_rates(
+            setting.on(at_chip_rate(results.sf, results.bandwidth, 2)),
+            snr_db,
+            length=results.schedule.length,
+            channel=sim.LinkChannel(0, carrier=868.1e6 * results.bandwidth / 125e3),
+            errors=_SIMULATED_FRAME_ERRORS,
+            frames=frames,
+            runner=runner,
+        )
+        if rates[-1].lost < _LEAST_FRAME_ERRORS:
+            break
+    return tuple(rates)
+
+
+def _of_frames(results: Results, points: list[Point], runner: sim.Runner | None) -> Curve:
+    measured = [_Count(point.snr_db, point.frame_errors, point.frames) for point in points]
+    frames = min(max(_LEAST_FRAMES, *(point.frames for point in points)), _MOST_FRAMES)
+    rates = _frame_curve(results, points[0].setting, frames, runner)
+    simulated = [_Count(rate.snr_db, rate.lost, rate.frames) for rate in rates]
+    loss = _loss(measured, simulated, _LEAST_FRAME_ERRORS)
+    return Curve(points[0].setting, points[0].detector, tuple(points), rates, *loss)
+
+
+def _of_symbols(points: list[Point], simulate: Callable[..., tuple[sim.ErrorRate, ...]]) -> Curve:
+    def counts(rates: Sequence[sim.ErrorRate]) -> list[_Count]:
+        return [_Count(rate.snr_db, rate.symbol_errors, rate.symbols) for rate in rates]
+
+    setting, detector = points[0].setting, points[0].detector
+    measured = counts([point.rate for point in points if point.rate])
+    symbols = max(count.trials for count in measured)
+    depth = min(_LEAST_DEPTH, 1 / symbols)
+    rates = simulate(
+        setting.chirps, detector, min(max(_LEAST_SYMBOLS, 10 * symbols), _MOST_SYMBOLS), depth
+    )
+    loss = _loss(measured, counts(rates), _LEAST_SYMBOL_ERRORS)
+    return Curve(setting, detector, tuple(points), rates, *loss)
+
+
+def compare(results: Results, runner: sim.Runner | None = None) -> list[Curve]:
+    """Simulate each curve of a run. The work is in proportion to the run's own."""
+    groups: dict[tuple[Setting, str], list[Point]] = {}
+    for point in results.points:
+        groups.setdefault((point.setting, point.detector), []).append(point)
+    simulate = cache(partial(_symbol_curve, results.sf, runner=runner))  # both envelopes share one
+    curves = []
+    for (setting, _), points in groups.items():
+        points.sort(key=lambda point: point.snr_db)
+        coded = setting.coded
+        curves.append(
+            _of_frames(results, points, runner) if coded else _of_symbols(points, simulate)
+        )
+    return curves
