@@ -95,6 +95,8 @@ void validate(const RxSettings& settings)
         link.offset = channel.offset;
         link.bandwidth = channel.bandwidth;
         validate(link);
+        if (channel.sync_word)
+            validate_sync_word(*channel.sync_word);
         require(!channel.sfs.empty(), "sf must name at least one spreading factor");
         for (const int sf : channel.sfs)
             validate_sf(link, sf);

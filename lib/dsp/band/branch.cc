@@ -12,8 +12,8 @@ constexpr std::size_t most_sharers = 256;
 
 } // namespace
 
-Branch::Branch(const RxSettings& settings, std::size_t branches)
-    : settings_(settings), among_others_(branches > 1),
+Branch::Branch(const RxSettings& settings, std::size_t branches, bool mirrors)
+    : settings_(settings), among_others_(branches > 1), mirrors_(mirrors),
       receiver_(std::make_unique<ChannelReceiver>(settings, 1.0 / std::min(branches, most_sharers)))
 {
     begin_stream();
@@ -39,6 +39,12 @@ void Branch::feed(const Sample* samples, std::size_t count, std::int64_t due)
 {
     count = std::clamp<std::int64_t>(end_ - fed_, 0, count);
     fed_ += count;
+    if (mirrors_) {
+        mirrored_.resize(count);
+        std::transform(samples, samples + count, mirrored_.begin(),
+                       [](Sample s) { return std::conj(s); });
+        samples = mirrored_.data();
+    }
     exciser_->feed(samples, count, to_receiver());
     stamp(due);
     if (!among_others_)

@@ -27,8 +27,9 @@ public:
         float held = 0;  ///< chips that the exciser holds back
     };
 
-    /// It is one of so many `branches`. A lone one records no activity.
-    Branch(const RxSettings& settings, std::size_t branches);
+    /// It is one of so many `branches`. A lone one records no activity. It `mirrors` its input
+    /// if its chirps run the other way than the splitter's.
+    Branch(const RxSettings& settings, std::size_t branches, bool mirrors);
 
     void feed(const Sample* samples, std::size_t count, std::int64_t due);
 
@@ -52,7 +53,8 @@ private:
     Sink to_receiver();
 
     RxSettings settings_;
-    bool among_others_;
+    bool among_others_, mirrors_;
+    std::vector<Sample> mirrored_;
     std::optional<Exciser> exciser_;
     std::unique_ptr<ChannelReceiver> receiver_;
     std::vector<Frame> frames_;

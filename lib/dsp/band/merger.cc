@@ -76,7 +76,8 @@ void Merger::merge(std::vector<Branch>& branches, const PowerLog& input, std::in
         for (Branch::Report& report : branches[branch].reports()) {
             Copy copy{std::move(report.frame), branch, 0, report.due, report.due};
             copy.frame.bandwidth = plan_.branches[branch].bandwidth;
-            if (settings_.invert_chirps)
+            copy.frame.inverted = *plan_.channels[plan_.branches[branch].channel].invert_chirps;
+            if (copy.frame.inverted)
                 copy.frame.cfo_hz = -copy.frame.cfo_hz;
             copy.carrier = plan_.branches[branch].offset + copy.frame.cfo_hz;
             copy.release += patience(copy, branches);
@@ -159,7 +160,7 @@ bool Merger::outdoes(const Copy& other, const Copy& copy, bool delivered) const
     if (other.branch == copy.branch ||
         std::abs(theirs.start - ours.start) > same_time_symbols * symbol || theirs.sf != ours.sf ||
         theirs.phy != ours.phy || theirs.length != ours.length ||
-        !same_bandwidth(theirs.bandwidth, ours.bandwidth))
+        theirs.inverted != ours.inverted || !same_bandwidth(theirs.bandwidth, ours.bandwidth))
         return false;
 
     const double distance = distance_of(copy, other.carrier);
@@ -190,12 +191,12 @@ void Merger::label(Copy& copy) const
     const Channel* nearest = &plan_.channels[branch.channel];
     for (const Channel& channel : plan_.channels)
         if (std::abs(channel.offset - copy.carrier) < std::abs(nearest->offset - copy.carrier) &&
-            channel.bandwidth == nearest->bandwidth &&
+            channel.bandwidth == nearest->bandwidth && channel.sync_word == nearest->sync_word &&
+            channel.invert_chirps == nearest->invert_chirps &&
             std::count(channel.sfs.begin(), channel.sfs.end(), frame.sf))
             nearest = &channel;
     frame.cfo_hz += branch.offset - nearest->offset;
     frame.offset_hz = settings_.invert_iq ? 0 - nearest->offset : nearest->offset;
-    frame.inverted = settings_.invert_chirps;
     if (settings_.center_freq)
         frame.freq_hz = *settings_.center_freq + frame.offset_hz;
 

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <map>
 #include <set>
+#include <tuple>
 
 namespace gr::fscss::dsp
 {
@@ -19,13 +20,17 @@ namespace
 constexpr double shared_cfo = 1.0 / 6;
 
 /// Each channel once, in the order given, with all the spreading factors asked of it.
-std::vector<Channel> merged(const std::vector<Channel>& listed)
+std::vector<Channel> merged(const RxSettings& settings)
 {
     std::vector<Channel> channels;
-    std::map<std::pair<double, double>, std::size_t> places;
-    for (const Channel& channel : listed) {
-        const auto [place, is_new] =
-            places.try_emplace({channel.offset, channel.bandwidth}, channels.size());
+    std::map<std::tuple<double, double, std::optional<int>, bool>, std::size_t> places;
+    for (Channel channel : channels_of(settings)) {
+        if (!channel.sync_word || settings.any_sync_word || settings.sync_symbols)
+            channel.sync_word = settings.sync_word;
+        channel.invert_chirps = channel.invert_chirps.value_or(settings.invert_chirps);
+        const auto [place, is_new] = places.try_emplace(
+            {channel.offset, channel.bandwidth, channel.sync_word, *channel.invert_chirps},
+            channels.size());
         if (is_new)
             channels.push_back(channel);
         std::vector<int>& sfs = channels[place->second].sfs;
@@ -73,7 +78,7 @@ double exact_lora_bandwidth(double bandwidth)
 
 Plan plan_of(const RxSettings& settings)
 {
-    Plan plan{merged(channels_of(settings)), {}};
+    Plan plan{merged(settings), {}};
     for (std::size_t index = 0; index < plan.channels.size(); ++index) {
         const Channel& channel = plan.channels[index];
         const double exact = exact_lora_bandwidth(channel.bandwidth);
@@ -95,7 +100,10 @@ RxSettings settings_of(const BranchPlan& branch, const Plan& plan, const RxSetti
     own.channels = std::vector<Channel>();
     own.offset = branch.offset;
     own.bandwidth = branch.bandwidth;
-    own.sfs = plan.channels[branch.channel].sfs;
+    const Channel& channel = plan.channels[branch.channel];
+    own.sfs = channel.sfs;
+    own.sync_word = channel.sync_word;
+    own.invert_chirps = *channel.invert_chirps;
     if (branch.lora_only)
         own.phys = {Phy::lora};
     if (!own.phys.empty())

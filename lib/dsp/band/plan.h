@@ -31,7 +31,9 @@ struct BranchPlan {
 };
 
 struct Plan {
-    std::vector<Channel> channels; ///< each once, with its spreading factors in order
+    /// Each once, with its spreading factors in order, and the receiver's sync word and inversion
+    /// where it had none of its own.
+    std::vector<Channel> channels;
     std::vector<BranchPlan> branches;
 };
 

@@ -28,8 +28,11 @@ struct Receiver::State {
           workers(std::min<std::size_t>(settings.threads, plan.branches.size()))
     {
         branches.reserve(plan.branches.size());
-        for (const BranchPlan& branch : plan.branches)
-            branches.emplace_back(settings_of(branch, plan, settings), plan.branches.size());
+        for (const BranchPlan& branch : plan.branches) {
+            const RxSettings own = settings_of(branch, plan, settings);
+            branches.emplace_back(own, plan.branches.size(),
+                                  own.invert_chirps != settings.invert_chirps);
+        }
     }
 
     void merge(std::vector<Frame>& frames)

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from .. import fscss_python as native
-from .._checks import real_number, whole_number
+from .._checks import flag, real_number, whole_number
 
 MOST_CHANNELS: int = native.max_channels
 
@@ -40,12 +40,21 @@ class Channel:
     offset: float = 0.0  # Hz from the centre of the samples
     bandwidth: float | None = None
     sf: int | Iterable[int] | str | None = None
+    sync_word: int | None = None  # unless the receiver takes any
+    invert_chirps: bool | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sf", frozen(self.sf))
 
     def _native(self) -> Any:
-        return native.Channel(self.offset, self.bandwidth, self.sf)
+        word, inverted = self.sync_word, self.invert_chirps
+        return native.Channel(
+            self.offset,
+            self.bandwidth,
+            self.sf,
+            None if word is None else whole_number("sync_word", word),
+            None if inverted is None else flag("invert_chirps", inverted),
+        )
 
 
 def _channel(value: Any) -> Channel:
@@ -69,6 +78,8 @@ def completed(channels: Iterable[Channel], bandwidth: Any, sf: Any) -> tuple[Cha
             real_number("offset", channel.offset),
             real_number("bandwidth", width),
             _sfs(sf if channel.sf is None else channel.sf),
+            channel.sync_word,
+            channel.invert_chirps,
         )
         for channel in channels
         for width in (bandwidths if channel.bandwidth is None else [channel.bandwidth])

@@ -426,7 +426,7 @@ class RxSettings(_LinkSettings):
         target.offset, target.bandwidth, target.sfs = first.offset, first.bandwidth, first.sf
         if len(phys) > 1:
             target.phys = phys
-        if others:
+        if others or first != Channel(first.offset, first.bandwidth, first.sf):
             target.channels = [channel._native() for channel in (first, *others)]
         return target
 

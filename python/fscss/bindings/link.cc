@@ -50,7 +50,10 @@ void bind_settings(py::module& module)
     py::enum_<Envelope>(module, "Envelope")
         .value("linear", Envelope::linear)
         .value("flat", Envelope::flat);
-    py::class_<Channel>(module, "Channel").def(py::init<double, double, std::vector<int>>());
+    py::class_<Channel>(module, "Channel")
+        .def(py::init<double, double, std::vector<int>, std::optional<int>, std::optional<bool>>(),
+             py::arg("offset"), py::arg("bandwidth"), py::arg("sfs"),
+             py::arg("sync_word") = py::none(), py::arg("invert_chirps") = py::none());
     py::class_<LinkSettings>(module, "LinkSettings")
         .def_readwrite("phy", &LinkSettings::phy)
         .def_readwrite("bandwidth", &LinkSettings::bandwidth)

@@ -88,6 +88,9 @@ class Tuning:
     ) -> None:
         self.plan = None if plan is None else plan_of(plan)
         self._keywords = self._with_plan(given(settings))
+        # What the user gives wins over what a plan's single channels have, too.
+        told = given(settings).keys() & {"sync_word", "invert_chirps"}
+        self._overruled: dict[str, Any] = dict.fromkeys(told)
         self._keywords.pop("sample_rate", None)
         self._invert_iq = self._keywords.get("invert_iq")
         self._is_typed = freq is not None  # by the user, and not from a plan
@@ -138,6 +141,7 @@ class Tuning:
                 for bandwidth in bandwidths or [each.bandwidth or RxSettings.bandwidth]:
                     own_sf = each.sf if sf is None else sf
                     channel = replace(each, offset=0.0, bandwidth=bandwidth, sf=own_sf)
+                    channel = replace(channel, **self._overruled)
                     yield from (_Wanted(freq, offset, channel) for offset in offsets or [None])
 
     def _settings(self, channels: list[Channel], rate: float, centre: float | None) -> RxSettings:

@@ -142,10 +142,5 @@ def tx_keywords(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def rx_keywords(args: argparse.Namespace) -> dict[str, Any]:
-    """The given options, as keywords for RxSettings. A plan's channels are not among them."""
-    if not (plan := getattr(args, "plan", None)):
-        return _given(args, _RX)
-    planned = {"phy": "lora", "sync_word": plan.sync_word, "preamble": plan.preamble}
-    if args.phy not in (None, "lora"):  # a sync word would hold for IM frames too
-        planned["sync_word"] = "any"
-    return {**planned, **_given(args, _RX, "lora")}
+    """The given options, as keywords for RxSettings. What a plan sets is not among them."""
+    return _given(args, _RX, "lora") if getattr(args, "plan", None) else _given(args, _RX)
