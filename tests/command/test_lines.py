@@ -1,12 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """tx and rx."""
 
+import io
 import json
+import os
 import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
+from gnuradio.fscss.cli.lines import payloads_of
+from hypothesis import given, strategies as st
 from support.commands import FSCSS, called, fscss, json_frames, json_payloads
 from support.signals import bursts, payloads_in
 
@@ -22,6 +26,35 @@ def sent(text, *options):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_text_as_editors_save_it(encoding):
     assert sent("één\r\n\r\n last ".encode(encoding)) == ["één".encode(), b"", b" last "]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_lines_that_end_with_cr(encoding):
+    assert sent("a\r\rb\r".encode(encoding)) == [b"a", b"", b"b"]
+
+
+def test_a_cr_among_lines_that_end_with_lf_is_payload():
+    assert sent(b"a\rb\nc\r\r\n") == [b"a\rb", b"c\r"]
+
+
+@given(st.lists(st.text("aé", max_size=3), max_size=4), st.sampled_from(["\n", "\r\n", "\r"]))
+def test_lines_are_the_same_however_they_arrive(lines, end):
+    class Trickle(io.BytesIO):
+        def read1(self, size):
+            return self.read(1)
+
+    for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-32"):
+        stream = Trickle("".join(line + end for line in lines).encode(encoding))
+        assert list(payloads_of(stream, False, 9)) == [line.encode() for line in lines]
+
+
+def test_a_terminal_that_sends_cr_is_not_kept_waiting():
+    read_end, write_end = os.pipe()
+    with open(read_end, "rb") as stream, open(write_end, "wb", buffering=0) as terminal:
+        payloads = payloads_of(stream, False, 9)
+        for typed, payload in ((b"a\r", b"a"), (b"\nb\r", b"b")):
+            terminal.write(typed)
+            assert next(payloads) == payload
 
 
 def test_hex_as_people_write_it():

@@ -106,3 +106,62 @@ def test_metadata_with_long_annotations_before_the_rest(encoding):
     theirs = [note for note in after["annotations"] if "core:generator" not in note]
     assert theirs == metadata["annotations"] and len(after["annotations"]) == 701
     assert after["theirs"] == metadata["theirs"]
+
+
+@pytest.mark.parametrize(
+    "name, rate, freq",
+    [
+        ("g001_867.8M_1024k (1).cu8", 1.024e6, 867.8e6),
+        ("Copy of g001_867.8M_1024k_2.cs8", 1.024e6, 867.8e6),
+        ("door_1_868M_250k - Kopie.cu8", 250e3, 868e6),
+        ("g001_867_8M_1_024k.cu8", 1.024e6, 867.8e6),
+        ("lora_868M_125k_sf7.cu8", None, None),
+        ("rec_1_024Msps.cu8", 1.024e6, None),
+        ("rec_1,024Msps.cu8", 1.024e6, None),
+        ("rec 1,024ksps.cu8", 1.024e6, None),
+        ("rec-2-048Msps.cu8", 2.048e6, None),
+        ("rec_1_024_000sps.cu8", 1.024e6, None),
+        ("rec_2_400Msps.cu8", 2.4e6, None),
+        ("rec_868_2Msps.cu8", 2e6, None),
+        ("rec_01_2Msps.cu8", 2e6, None),
+        ("sf7_20240131_2.4Msps.cu8", 2.4e6, None),
+        ("rec (2.4Msps).cu8", 2.4e6, None),
+    ],
+)
+def test_names_as_people_change_them(name, rate, freq):
+    Path(name).touch()
+    with io.open_recording(name) as recording:
+        assert (recording.sample_rate, recording.center_freq) == (rate, freq)
+        assert "also" not in recording.description
+
+
+@pytest.mark.parametrize(
+    "digits, rate, other", [("2_4", 2.4e6, "4 MS/s"), ("1_2", 2e6, "1.2 MS/s")]
+)
+def test_a_name_with_two_meanings_tells_both(digits, rate, other):
+    Path(name := f"rec_{digits}Msps.cu8").touch()
+    with io.open_recording(name) as recording:
+        assert recording.sample_rate == rate and f"also mean {other}" in recording.description
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("end", ["\n", "\r", " \r\n"])
+def test_a_portapacks_notes_as_editors_save_them(encoding, end):
+    Path("a.C16").touch()
+    notes = f"sample_rate=1024000{end} center_frequency = 867800000"
+    Path("a.TXT").write_bytes(notes.encode(encoding))
+    with io.open_recording("a.C16") as recording:
+        assert (recording.sample_rate, recording.center_freq) == (1.024e6, 867.8e6)
+
+
+CONSOLE = '<?xml version="1.0"?><SDR-XML-Root><Definition Remark="%s" %s/></SDR-XML-Root>'
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("told, freq", [('RadioCenterFreq="5760100000"', 5.7601e9), ("", None)])
+def test_sdr_consoles_xml(encoding, told, freq):
+    xml = (CONSOLE % ("x" * 999, told)).encode(encoding)
+    chunk = b"auxi" + struct.pack("<I", len(xml)) + xml + bytes(len(xml) % 2)
+    Path("a.wav").write_bytes(wav(2).replace(b"data", chunk + b"data", 1))
+    with io.open_recording("a.wav") as recording:
+        assert recording.center_freq == freq and sum(map(len, recording)) == len(SIGNAL)

@@ -12,7 +12,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
 from .commands import COMMANDS
-from .console import note, showing_log
+from .console import note, showing_log, warn
+from .options.units import missing_prefixes
 
 FAILED = 1
 BAD_SETTING = 2
@@ -27,7 +28,8 @@ class _Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def error(self, message: str) -> NoReturn:
-        raise ValueError(message)
+        # What follows a misplaced or misspelt --key is a secret.
+        raise ValueError(re.sub(r"^(unrecognized.* --?key\w*)[ =].*", r"\1", message, flags=re.S))
 
 
 def _overview() -> str:
@@ -79,6 +81,8 @@ def _dispatch(argv: Sequence[str]) -> int:
     parser = _Parser(prog=f"fscss {name}", description=command.__doc__)
     command.add_arguments(parser)
     args = parser.parse_args([_with_home(word) for word in rest])
+    for doubt in missing_prefixes(rest):
+        warn(doubt)
     with _interruptible(), showing_log():
         status: int = command.run(args)
         sys.stdout.flush()

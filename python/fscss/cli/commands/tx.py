@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from ... import Transmitter
 from ...io import PIPE, path_or_stdin
+from ..console import warn
 from ..lines import payloads_of
 from ..sending import add_sending_options, checked_destination, send_payloads
 
@@ -38,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
                 pass
             stream.seek(start)
         ended_by: list[BaseException] = []
-        payloads = _until_error(payloads_of(stream, args.hex, limit), ended_by)
+        payloads = _until_error(payloads_of(stream, args.hex, limit, warn), ended_by)
         send_payloads(destination, payloads, live)
     if ended_by:
         raise ended_by[0]

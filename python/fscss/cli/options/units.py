@@ -5,13 +5,16 @@ import argparse
 import itertools
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from ..._settings import MOST_CHANNELS
 
 _EXPONENTS = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9}
 _MOST_STEPS = 1000
+# The flags whose values people think of in kHz or MHz, and each one's likely prefix.
+_LARGE_VALUED = {"--freq": "M", "--centre": "M", "--center": "M", "--bw": "k", "--rate": "k"}
+_SUSPECT_BELOW = 6000  # Hz: every band in MHz lies below, and audio rates lie above
 _HERTZ = re.compile(r"([-+]?[\d.]+(?:[eE][-+]?\d+)?) ?([kKMG]?)(?i:Hz|S/s|sps)?")
 
 
@@ -42,6 +45,18 @@ def hertz(text: str) -> float:
         )
     # Rounding keeps 2.048M a whole number.
     return round(number(match[1]) * 10 ** _EXPONENTS[match[2]], 6)
+
+
+def missing_prefixes(words: Sequence[str]) -> Iterator[str]:
+    """A warning for each frequency or rate in a command line that seems to lack its k or M."""
+    parted = [part for word in words for part in word.split("=", 1)]
+    for flag, value in itertools.pairwise(parted):
+        if prefix := _LARGE_VALUED.get(flag):
+            bare = (text.partition(":")[0].strip() for text in value.split(","))
+            bare = (text for text in bare if re.fullmatch(r"[0-9]+\.?[0-9]*", text))
+            if small := next((text for text in bare if 0 < float(text) < _SUSPECT_BELOW), None):
+                prefix = "M" if flag == "--rate" and float(small) < 100 else prefix
+                yield f"{flag} {small} is read as {small} Hz: did you mean {small}{prefix}?"
 
 
 def positive_count(text: str) -> int:

@@ -82,7 +82,7 @@ def _read_companions(source: Source, path: str, warn: Warn) -> None:
     if notes := names.portapack_notes(path):
         source.statements.append(notes)
         source.paths.append(notes[0])
-    source.statements.append(("its name", names.layout_in_name(path)))
+    source.statements.append(names.layout_in_name(path))
 
 
 def _enlarge_pipe(stream: IO[bytes]) -> None:

@@ -4,9 +4,11 @@
 The standard library's wave module reads neither floats, RF64 nor the centre frequency.
 """
 
+import re
 import struct
 from collections.abc import Callable
 
+from ..._text_files import decoded
 from .layout import Layout, Span
 from .sample_types import CF32, CS16, CS24, CU8, DATATYPES, SampleType
 
@@ -24,9 +26,11 @@ _UNKNOWN_SIZE = 0xFFFFFFFF
 # What recorders leave in the header when they stream, or crash before they can patch it.
 _OPEN_SIZES = (0, *range(0x7FFFEFF0, 0x7FFFF001), 0x7FFFFFFF, 0x80000000, _UNKNOWN_SIZE)
 _MOST_CHUNKS = 1000  # before the samples
+_LONGEST_CHUNK = 1 << 16  # bytes of one that are kept
 _FMT = struct.Struct("<HHIIHH")  # tag, channels, samples a second, bytes a second, block, bits
 _DS64 = struct.Struct("<QQQI")  # RIFF size, data size, samples, table length
 _AUXI = struct.Struct("<H30xI")  # the year that opens two timestamps, centre frequency
+_XML_CENTRE = re.compile(r"""\bRadioCenterFreq\s*=\s*["']\s*([0-9]{1,12}(?:\.[0-9]*)?)\s*["']""")
 
 
 def is_wav(start: bytes) -> bool:
@@ -43,7 +47,7 @@ def _read_chunks(read: Callable[[int], bytes]) -> tuple[dict[bytes, bytes], int]
         if name == b"data":
             return chunks, size
         left = size + size % 2
-        body = read(min(left, 64))
+        body = read(min(left, _LONGEST_CHUNK))
         if name in (b"fmt ", b"ds64", b"auxi"):
             chunks[name] = body
         left -= len(body)
@@ -71,10 +75,13 @@ def _sample_type_and_rate(fmt: bytes) -> tuple[SampleType, int]:
 
 
 def _center_freq(auxi: bytes) -> float | None:
+    """The chunk is SpectraVue's structure, as in SDR# and HDSDR, or SDR Console's XML."""
+    if match := _XML_CENTRE.search(decoded(auxi)):
+        return float(match[1]) or None
     if len(auxi) < _AUXI.size:
         return None
     year, freq = _AUXI.unpack_from(auxi)
-    is_binary = year < 3000  # some programs put XML in this chunk
+    is_binary = year == 0 or 1601 <= year < 2300  # XML begins so in no encoding
     return float(freq) if is_binary and freq else None
 
 

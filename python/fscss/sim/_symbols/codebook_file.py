@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A codebook's index sets, however an editor or a spreadsheet saved them."""
 
-import json
 import re
+
+from ..._text_files import read_lines
 
 _LARGEST = 16 << 20  # bytes; a million sets of three chirps
 _NUMBER = re.compile(r'("?)([0-9]{1,9}(?:\.[0-9]*)?(?:[eE]\+?0?[0-9])?)\1')
@@ -20,14 +21,8 @@ def _chirps(line: str) -> list[int] | None:
 
 
 def read_sets(path: str) -> list[list[int]]:
-    with open(path, "rb") as file:
-        data = file.read(_LARGEST + 1)
-    if len(data) > _LARGEST:
-        raise ValueError(f"{path}: a codebook may have at most {_LARGEST >> 20} MiB")
-    # JSON's rule tells UTF-8, -16 and -32 apart with or without a byte-order mark.
-    text = data.decode(json.detect_encoding(data), "replace").rstrip("\x1a")
     sets = []
-    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
+    for number, line in enumerate(read_lines(path, _LARGEST), 1):
         if not line or (number == 1 and re.fullmatch(r'"?sep=."?', line)):  # Excel's hint
             continue
         if (chirps := _chirps(line)) is None:
