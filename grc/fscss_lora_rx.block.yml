@@ -9,8 +9,8 @@ parameters:
   label: Band plan
   dtype: string
   default: ''
-  options: ['', eu868, us915, us915-2, meshtastic-eu868, meshtastic-us]
-  option_labels: [None, eu868, us915, us915-2, meshtastic-eu868, meshtastic-us]
+  options: ['', eu868, us915, us915-2, meshtastic-eu868, meshtastic-us, meshcore-eu, meshcore-us, aprs-eu, 'eu868,eu868-down', au915-2, as923]
+  option_labels: [None, eu868, us915, us915-2, meshtastic-eu868, meshtastic-us, meshcore-eu, meshcore-us, aprs-eu, 'eu868,eu868-down', au915-2, as923]
   hide: "${ 'part' if str(plan) == '' else 'none' }"
 - id: sf
   label: Spreading factor
@@ -247,7 +247,7 @@ templates:
 documentation: |-
   Gives one PDU for each LoRa frame, decoded with soft decisions. A frame without a CRC has checked = False. SF5 and SF6 are framed as on SX126x chips.
 
-  Band plan: eu868, us915, us915-1 to us915-8, or meshtastic-REGION[-PRESET][-all]. It sets the channels, sync word and preamble, and needs the centre frequency.
+  Band plan: A name that `fscss plans` lists, or several with commas between them. It sets the channels, sync word and preamble, and needs the centre frequency.
   Spreading factor: The spreading factor, 5 to 12. A receiver also takes a list, or all for 7 to 12.
   Bandwidth: The bandwidth, which is also chips a second. A receiver also takes a list.
   Sample rate: The sample rate: anything from the bandwidth to 10,000 times it.

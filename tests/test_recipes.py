@@ -3,12 +3,14 @@
 
 import json
 import re
+import shlex
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio.fscss import io
+from support import packets
 from support.commands import ROOT, called, run
 from support.signals import bursts
 from support.stations import Modem
@@ -31,26 +33,50 @@ def on_air(centre, *frames, rate=2e6):
             recording.write(bursts([payload], 9999, sample_rate=rate, offset=freq - centre, **link))
 
 
+def printed(line):
+    return called(*shlex.split(line)[1:]).stdout.decode().splitlines()
+
+
+MESHTASTIC = {"phy": "lora", "bandwidth": 250e3, "sync_word": 0x2B, "preamble": 16}
+
+
 def test_meshtastic():
-    link = {"phy": "lora", "bandwidth": 250e3, "sync_word": 0x2B, "preamble": 16}
-    long_fast, short_fast = (b"\xff" * 4 + bytes([sf] * 16) for sf in (11, 7))
-    frames = (long_fast, 869.525e6, {**link, "sf": 11}), (short_fast, 869.525e6, link)
-    on_air(869.275e6, *frames, rate=1e6)
-    live, again = (called(*line.split()[1:]).stdout for line in recipe("Listen to Meshtastic"))
-    assert live.split()[-1].decode() == long_fast.hex()
-    assert [json.loads(line)["sf"] for line in again.splitlines()] == [11, 7]
+    long_fast = packets.meshtastic(b"hello"), 869.525e6, {**MESHTASTIC, "sf": 11}
+    short_fast = packets.meshtastic(b"quick", name="ShortFast"), 869.525e6, MESHTASTIC
+    on_air(869.275e6, long_fast, short_fast, rate=1e6)
+    (live,), again = map(printed, recipe("Listen to Meshtastic"))
+    assert f"`{live.partition('meshtastic  ')[2]}`" in (ROOT / "docs/recipes.md").read_text()
+    assert [json.loads(line)["decoded"]["text"] for line in again] == ["hello", "quick"]
+
+
+def test_meshcore():
+    link = {"phy": "lora", "bandwidth": 62.5e3, "sf": 8, "preamble": 32}
+    tagged = packets.group_text(b"Ann: hi", packets.hashtag("#test")), 869.618e6, link
+    other = packets.meshtastic(b"hello"), 869.525e6, {**MESHTASTIC, "sf": 11}
+    on_air(869.55e6, tagged, other, rate=500e3)
+    (alone,), both = map(printed, recipe("Listen to MeshCore"))
+    assert alone.endswith('#test  "Ann": "hi"')
+    assert [line.split()[-1] for line in both] == ["key", '"hello"']
+
+
+def test_aprs():
+    on_air(433.775e6, (packets.APRS, 433.775e6, {"phy": "lora", "sf": 12}), rate=250e3)
+    ((line,),) = map(printed, recipe("Listen to LoRa APRS"))
+    assert line.endswith(packets.APRS[3:].decode())
 
 
 def test_lorawan():
     shutil.which("tshark") or pytest.skip("tshark is not installed")
-    uplink = bytes.fromhex("40 da1b0126 00 0100 01 a1b2c3 11223344")
     link = {"phy": "lora", "sync_word": 0x34}
-    on_air(867.8e6, (uplink, 867.1e6, {**link, "sf": 9}), (uplink, 868.5e6, link))
-    script = "\n".join(recipe("Watch a LoRaWAN band in Wireshark"))
-    shown = run(["bash", "-eo", "pipefail", "-c", script.replace("wireshark -k -i", "tshark -nr")])
-    lines = shown.stdout.decode().splitlines()
+    uplinks = (packets.UPLINK, 867.1e6, {**link, "sf": 9}), (packets.UPLINK, 868.5e6, link)
+    answer = b"\x60" + packets.UPLINK[1:], 868.5e6, {**link, "invert_chirps": True, "crc": False}
+    on_air(867.8e6, *uplinks, answer)
+    *script, both_ways = recipe("Watch a LoRaWAN band in Wireshark")
+    script = "\n".join(script).replace("wireshark -k -i", "tshark -nr")
+    lines = run(["bash", "-eo", "pipefail", "-c", script]).stdout.decode().splitlines()
     assert all("LoRaWAN" in line for line in lines[:2])
     assert lines[-2:] == ["867100000\t0x26011bda", "868500000\t0x26011bda"]
+    assert re.findall(r"(\w+)link", "".join(printed(both_ways))) == ["up", "up", "down"]
 
 
 def test_two_radios():

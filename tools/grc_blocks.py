@@ -28,6 +28,7 @@ _RX_CLOSING = (
     "preambles come and no frames do, the log says why."
 )
 _PLANS = ("eu868", "us915", "us915-2", "meshtastic-eu868", "meshtastic-us")
+_PLANS += ("meshcore-eu", "meshcore-us", "aprs-eu", "eu868,eu868-down", "au915-2", "as923")
 
 
 def _sender(phy: str, sync_word: str, *left_out: str) -> dict[str, Parameter]:
@@ -121,7 +122,7 @@ def _plan() -> Parameter:
         "Band plan",
         "string",
         "",
-        "eu868, us915, us915-1 to us915-8, or meshtastic-REGION[-PRESET][-all]. It sets the "
+        "A name that `fscss plans` lists, or several with commas between them. It sets the "
         "channels, sync word and preamble, and needs the centre frequency.",
         options={"": "None", **{name: name for name in _PLANS}},
         only_if="{plan}",

@@ -2,8 +2,8 @@
 """Chirp spread spectrum with index modulation (FSCSS-IM), and LoRa, for GNU Radio.
 
 Blocks have lower-case names, as elsewhere in GNU Radio. The subpackages are ``reference`` (NumPy
-prototypes), ``io`` (recordings and radios), ``station`` (listening and sending by frequency) and
-``sim`` (error rates).
+prototypes), ``io`` (recordings and radios), ``station`` (listening and sending by frequency),
+``protocols`` (what other networks' payloads say) and ``sim`` (error rates).
 """
 
 from importlib import import_module as _import_module
@@ -25,7 +25,7 @@ with _explained_import_errors():
 
 from ._blocks import preamble_sync, rx, tx
 from ._link import Frame, FrameInfo, Receiver, ReceiverStats, Transmitter, receive
-from ._plans import Plan, plan
+from ._plans import Plan, plan, plans, plans_for
 from ._settings import Channel, RxSettings, TxSettings
 from ._symbols import Codebook, dechirp, detect, modulate, soft_detect
 
@@ -52,6 +52,8 @@ __all__ = [
     "listen",
     "modulate",
     "plan",
+    "plans",
+    "plans_for",
     "preamble_sync",
     "receive",
     "rx",
@@ -65,6 +67,6 @@ def __getattr__(name: str) -> _Any:
     """The subpackages load at their first use, since most flowgraphs need none."""
     if name == "listen":
         return _import_module(".station", __name__).listen
-    if name in ("io", "reference", "sim", "station"):
+    if name in ("io", "protocols", "reference", "sim", "station"):
         return _import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

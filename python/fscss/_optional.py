@@ -11,6 +11,8 @@ PACKAGES = {
     "scipy": "simulations need it: apt install python3-scipy",
     "matplotlib": "plots need it: apt install python3-matplotlib",
     "distributed": "a Dask scheduler needs it: pip install distributed",
+    "cryptography": "decoding Meshtastic and MeshCore needs it: apt install python3-cryptography",
+    "protobuf": "decoding Meshtastic needs it: apt install python3-protobuf",
 }
 
 
@@ -22,7 +24,7 @@ class _LateModule:
         try:
             return importlib.import_module(self._name)
         except ModuleNotFoundError:
-            package = self._name.partition(".")[0]
+            package = self._name.removeprefix("google.").partition(".")[0]
             raise ImportError(f"{package} is missing, and {PACKAGES[package]}") from None
 
     def __getattr__(self, attribute: str) -> Any:
@@ -31,8 +33,15 @@ class _LateModule:
         return getattr(self.load(), attribute)
 
 
+ciphers = _LateModule("cryptography.hazmat.primitives.ciphers")
+crypto_errors = _LateModule("cryptography.exceptions")
+descriptor_pb2 = _LateModule("google.protobuf.descriptor_pb2")
+descriptor_pool = _LateModule("google.protobuf.descriptor_pool")
 distributed = _LateModule("distributed")
+ed25519 = _LateModule("cryptography.hazmat.primitives.asymmetric.ed25519")
 figures = _LateModule("matplotlib.figure")
+message_factory = _LateModule("google.protobuf.message_factory")
+protobuf_message = _LateModule("google.protobuf.message")
 sparse = _LateModule("scipy.sparse")
 special = _LateModule("scipy.special")
 tqdm = _LateModule("tqdm")

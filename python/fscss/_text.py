@@ -17,3 +17,8 @@ def duration(seconds: float) -> str:
 def counted(count: int, noun: str) -> str:
     """For example "1 frame" or "1,200 frames"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def printable(text: str) -> str:
+    """The text with control characters, line breaks among them, written as escapes."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -2,6 +2,7 @@
 """Lists of channels, named plans, retuned recordings and time."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -76,30 +77,20 @@ def test_freq_is_not_silently_ignored():
     assert "--freq cannot pick" in done.stderr and json_frames(done)[0]["freq_hz"] == 868.1e6
 
 
-def channels_of(name):
-    plan = fscss.plan(name)
-    return [(plan.center_freq + each.offset, each.bandwidth, each.sf) for each in plan.channels]
-
-
 @pytest.mark.parametrize(
-    "name, count, channel",
+    "options, advice",
     [
-        ("EU868", 9, (868.5e6, 125e3, (7, 8, 9, 10, 11, 12))),
-        ("us915", 72, (914.9e6, 125e3, (7, 8, 9, 10))),
-        ("us915-2", 9, (904.6e6, 500e3, (8,))),
-        ("meshtastic-us", 1, (906.875e6, 250e3, (11,))),
-        ("meshtastic-us-medium_fast", 1, (913.125e6, 250e3, (9,))),
-        ("meshtastic-us-all", 104, (927.875e6, 250e3, (11,))),
-        ("meshtastic-EU_868-any", 3, (869.525e6, 250e3, (7, 8, 9, 10, 11))),
-        ("meshtastic-eu433", 1, (433.875e6, 250e3, (11,))),
-        ("meshtastic-eu866-all", 4, (866.3e6, 125e3, (9,))),
+        ("--freq 868.1", ["868.1M"]),
+        ("--centre=2400 --freq 2400", ["2400M", "2400M"]),
+        ("--offset 0 --rate 2.4 --bw 1.5", ["2.4M", "1.5k"]),
+        ("--bw 125k,250 --rate 250k", ["250k"]),
+        ("--freq 868.1Hz --bw 500Hz --rate 8000 --offset 200", []),
     ],
 )
-def test_plans(name, count, channel):
-    assert channel in channels_of(name) and len(channels_of(name)) == count
-    plan = fscss.plan(name)
-    settings = fscss.RxSettings(sample_rate=plan.sample_rate, **plan.keywords())
-    assert all(abs(each.offset) >= each.bandwidth / 2 for each in settings.all_channels)
+def test_a_number_that_lacks_its_prefix_is_questioned(options, advice):
+    Path("a.cf32").touch()
+    said = called("rx", "--from", "a.cf32", *options.split()).stderr
+    assert re.findall(r"warning: .* did you mean (\S+)\?", said) == advice
 
 
 def test_a_plan_on_a_narrow_recording():

@@ -21,11 +21,14 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import fscss
-from gnuradio.fscss import io
+from gnuradio.fscss import io, protocols
 from gnuradio.fscss.cli.lines import payloads_of
 from gnuradio.fscss.io import kiss
 from gnuradio.fscss.io._recordings import json_stream
 from gnuradio.fscss.sim._symbols.codebook_file import read_sets
+
+sys.path.append(str(Path(__file__).parents[1]))  # as pytest does
+from support import packets
 
 CPU_SECONDS = 5  # for one input
 MEMORY = 2500 << 20  # bytes
@@ -159,6 +162,49 @@ def lines(data):
     )
 
 
+def packet(decoder, seal, data):
+    """``seal`` lets mutations reach what lies behind a cipher or a signature."""
+    found = decoder.decode(seal(data[:255]))
+    assert found.summary.isprintable()
+    assert json.loads(json.dumps(found.fields, allow_nan=False)) == found.fields
+
+
+def packet_targets():
+    meshtastic, meshcore, aprs, lorawan = map(protocols.Decoder, protocols.PROTOCOLS)
+    message, secret = packets.message, bytes(range(32))
+    contents = {
+        3: message({1: (-335000000,), 2: (1512500000,), 3: -2, 4: (9,), 19: 7}),
+        4: message({1: b"!1a2b3c4d", 2: "Bøye".encode(), 3: b"B", 5: 43, 8: secret}),
+        67: message({1: (9,), 2: message({1: 87, 2: 4.1}), 3: message({1: -3.5})}),
+    }
+    details = b"\xf2" + bytes(12) + b"Hill"
+    routed = [packets.advert(details), packets.group_text(b"a: b"), b"\x26\x02" + bytes(20)]
+    joins = [bytes(23), b"\x20" + bytes(16), b"\xc0" + bytes(18)]
+    keys = [packets.meshtastic_url(("Hut", secret), ("", b"\1")), "#tag", f"Hut:{secret.hex()}"]
+    keys += [f"meshcore://channel/add?name=a&secret={secret[:16].hex()}", "Hut:AQ=="]
+    return {
+        "Meshtastic": (
+            partial(packet, meshtastic, bytes),
+            [packets.meshtastic(b"hello"), packets.meshtastic(contents[3], 3, key=b"")],
+        ),
+        **{
+            f"Meshtastic port {port}": (
+                partial(packet, meshtastic, partial(packets.meshtastic, port=port)),
+                [content],
+            )
+            for port, content in contents.items()
+        },
+        "MeshCore": (partial(packet, meshcore, bytes), routed),
+        "MeshCore advert": (partial(packet, meshcore, lambda d: packets.advert(d[:99])), [details]),
+        "APRS": (partial(packet, aprs, bytes), [packets.APRS]),
+        "LoRaWAN": (partial(packet, lorawan, bytes), [packets.UPLINK, *joins]),
+        "keys": (
+            in_file("keys", lambda path: protocols.Decoder(keys=f"@{path}")),
+            [*map(str.encode, keys), "\r\n".join(keys).encode("utf-16")],
+        ),
+    }
+
+
 def targets():
     """Each parser by name, with the inputs that are mutated for it."""
     (frame,) = fscss.receive(fscss.Transmitter().burst(b"x"))
@@ -167,6 +213,7 @@ def targets():
     Path("pack.C16").write_bytes(bytes(40))
     names = "g001_867.8M_1024k.cu8 gqrx_20240131_120000_867800000_1024000_fc.raw"
     names += " a-867_8MHz-1MSps.complex baseband_867800000Hz_.cs8 a_1kHz_IQ.cs8"
+    names += " rec_1_024_000sps.cu8 g1_867_8M_1,024k(1).cu8"
     wavs = [written("a.wav")]
     wavs.append(wavs[0].replace(b"\4\0\x10\0data", b"\6\0\x18\0data").replace(b"JUNK", b"auxi"))
     return {
@@ -197,6 +244,7 @@ def targets():
         ),
         "lines": (lines, [b"01 ab\r\n0x1,0xFF\n", "01-AB\n".encode("utf-16")]),
         "codebook": (in_file("sets", read_sets), [b'sep=;\n"0";5 # a\n9;\n']),
+        **packet_targets(),
     }
 
 

@@ -8,12 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar
 
 from .._optional import tqdm
-from .._text import counted
-
-
-def printable(text: str) -> str:
-    """The text with control characters, line breaks among them, written as escapes."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+from .._text import counted, printable
 
 
 def note(text: str) -> None:

@@ -9,6 +9,7 @@ COMMANDS = {
     "tx": "send one frame for each line",
     "rx": "print one line for each frame",
     "tnc": "a two-way KISS modem on TCP",
+    "plans": "the networks that --plan knows, and their channels",
     "info": "bit rate, airtime and PAPR of a setting",
     "sim": "symbol and bit error rates",
     "sim frames": "frame error rates through the whole receiver",

@@ -3,11 +3,9 @@
 
 import argparse
 import itertools
-import json
 import sys
 from contextlib import closing
 
-from ... import Frame, RxSettings
 from ...io import (
     PIPE,
     Annotator,
@@ -19,16 +17,16 @@ from ...io import (
     refuse_overwriting,
 )
 from ...station import mirrored
-from ..console import note, quoted
+from ..console import note
+from ..frame_lines import FrameLines, add_line_options
 from ..listening import Listening, add_listening_options
 from ..options.units import positive_count
-from ..tally import Tally, channel_name
+from ..tally import Tally
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_line_options(parser)
     add = parser.add_argument
-    add("--json", action="store_true", help="print each frame as a JSON object")
-    add("--hex", action="store_true", help="print payloads as hex, not as escaped text")
     add("--damaged", action="store_true", default=None, help="also print frames whose CRC failed")
     add("--count", type=positive_count, metavar="N", help="stop after N frames")
     add("--pcap", metavar="FILE", help="write the frames for Wireshark; - for stdout")
@@ -37,36 +35,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_listening_options(parser)
 
 
-def _json_line(frame: Frame) -> str:
-    keys = frame.metadata()
-    if frame.damaged:  # a program that knows nothing of damage must not find a payload
-        keys["damaged_hex"] = keys.pop("payload_hex")
-    return json.dumps(keys)
-
-
-def _text_line(frame: Frame, as_hex: bool, settings: RxSettings, names_channel: bool) -> str:
-    parts = ["DAMAGED"] * frame.damaged + [f"{frame.sample / settings.sample_rate:.4f} s"]
-    if names_channel:
-        place = channel_name(frame.freq_hz or frame.offset_hz, frame.freq_hz is None)
-        parts.append(f"{place} BW {frame.bandwidth / 1e3:g}k")
-    parts += [
-        f"{frame.phy} SF{frame.sf} K={frame.chirps}",
-        f"SNR {frame.snr_db:+.1f} dB",
-        f"CFO {round(frame.cfo_hz):+d} Hz",
-        f"{frame.length} B{' unchecked' * (not frame.checked and not frame.damaged)}",
-        frame.payload.hex() if as_hex else quoted(frame.payload),
-    ]
-    return "  ".join(parts)
-
-
-def _check_outputs(args: argparse.Namespace, listener: Listening) -> None:
+def _check_outputs(args: argparse.Namespace, listener: Listening, lines: FrameLines) -> None:
     if args.record is not None and is_stdout(args.record):
         raise ValueError("--record needs a file name, since the frames go to stdout")
     if args.annotate and args.record is None and listener.source.radio:
         raise ValueError("--annotate needs a recording: use --record with a radio")
     recorded = () if args.record is None else recorder_files(args.record)
     pcap = None if args.pcap is None or is_stdout(args.pcap) else args.pcap
-    refuse_overwriting(outputs=[PIPE, pcap, *recorded], inputs=listener.paths)
+    refuse_overwriting(outputs=[PIPE, pcap, *recorded], inputs=[*listener.paths, *lines.paths])
 
 
 def _recorder(path: str, listener: Listening) -> Recorder:
@@ -83,9 +59,10 @@ def _recorder(path: str, listener: Listening) -> Recorder:
 
 
 def run(args: argparse.Namespace) -> int:
+    lines = FrameLines(args)
     with Listening(args) as listener:
         settings, source, tally = listener.settings, listener.source, Tally()
-        _check_outputs(args, listener)
+        _check_outputs(args, listener, lines)
         # Each is closed whatever ends the run: received samples cannot be had again.
         annotated: Annotator | Recorder | None = None
         record = pcap = None
@@ -97,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
         if args.record is not None:
             annotated = record = listener.enter_context(closing(_recorder(args.record, listener)))
         is_band = len(settings.all_channels) > 1
-        lines = sys.stderr if pcap and is_stdout(args.pcap) else sys.stdout
+        output = sys.stderr if pcap and is_stdout(args.pcap) else sys.stdout
 
         with closing(listener.frames(record, progress=True)) as frames:
             for frame in itertools.islice(frames, args.count):
@@ -108,12 +85,7 @@ def run(args: argparse.Namespace) -> int:
                 if pcap:
                     pcap.write(frame, freq=0, time=frame.start / settings.sample_rate)
                 several = is_band or listener.source.center_freq != settings.center_freq
-                line = (
-                    _json_line(frame)
-                    if args.json
-                    else _text_line(frame, args.hex, settings, several)
-                )
-                print(line, file=lines, flush=True)
+                print(lines.line(frame, settings.sample_rate, several), file=output, flush=True)
         listener.summarise()
         for line in tally.lines():
             note(line)

@@ -35,8 +35,8 @@ def _add_band_options(parser: argparse.ArgumentParser) -> None:
         "--plan",
         type=_plan,
         metavar="NAME",
-        help="a network's channels and settings: LoRaWAN's eu868, us915 or us915-1 to us915-8; "
-        "meshtastic-REGION[-PRESET][-all], such as meshtastic-eu868 or meshtastic-us-mediumfast",
+        help="a network's channels and settings, such as eu868, us915-2, meshtastic-us, "
+        "meshcore-eu or aprs-eu; commas combine them, and `fscss plans` lists them",
     )
     add(
         "--centre",

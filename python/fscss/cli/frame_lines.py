@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The line that is printed for a frame, and the options that shape it."""
+
+import argparse
+import json
+import sys
+
+from .. import Frame
+from ..protocols import PROTOCOLS, Decoder, key_files
+from .console import quoted
+from .tally import channel_name
+
+
+def add_line_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--json", action="store_true", help="print each frame as a JSON object")
+    add("--hex", action="store_true", help="print payloads as hex, not as escaped text")
+    add(
+        "--decode",
+        nargs="?",
+        const="",
+        metavar="PROTOCOL",
+        help=f"say what each frame means, as {', '.join(PROTOCOLS)} (default: the plan's, or by "
+        "the sync word)",
+    )
+    add(
+        "--key",
+        action="extend",
+        nargs="+",
+        default=[],
+        help="also decode a channel of your own: its URL, '#hashtag' in quotes, or [NAME:]KEY in "
+        "hex or base64; @FILE has one a line; may be repeated",
+    )
+
+
+def _decoder(args: argparse.Namespace) -> Decoder | None:
+    if args.decode is None and not args.key:
+        return None
+    plan = getattr(args, "plan", None)
+    return Decoder(args.decode or (plan.protocols if plan else None), args.key)
+
+
+def _for_stdout(text: str) -> str:
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+class FrameLines:
+    """Make it before a radio is opened: it reads the keys, and refuses bad ones."""
+
+    def __init__(self, args: argparse.Namespace) -> None:
+        self._as_json, self._as_hex = args.json, args.hex
+        self._decoder = _decoder(args)
+        self.paths = key_files(args.key)  # what it read, for refuse_overwriting()
+
+    def line(self, frame: Frame, sample_rate: float, names_channel: bool = True) -> str:
+        meaning, keys = self._decoder.describe(frame) if self._decoder else (None, {})
+        if self._as_json:
+            keys = frame.metadata() | keys
+            if frame.damaged:  # a program that knows nothing of damage must not find a payload
+                keys["damaged_hex"] = keys.pop("payload_hex")
+            return json.dumps(keys)
+        parts = ["DAMAGED"] * frame.damaged + [f"{frame.sample / sample_rate:.4f} s"]
+        if names_channel:
+            place = channel_name(frame.freq_hz or frame.offset_hz, frame.freq_hz is None)
+            parts.append(f"{place} BW {frame.bandwidth / 1e3:g}k")
+        parts += [
+            f"{frame.phy} SF{frame.sf} K={frame.chirps}",
+            f"SNR {frame.snr_db:+.1f} dB",
+            f"CFO {round(frame.cfo_hz):+d} Hz",
+            f"{frame.length} B{' unchecked' * (not frame.checked and not frame.damaged)}",
+        ]
+        if meaning:
+            parts.append(_for_stdout(meaning))
+        elif "decode_error" in keys:
+            parts.append(f"({keys['decode_error']})")
+        if self._as_hex or not meaning:
+            parts.append(frame.payload.hex() if self._as_hex else quoted(frame.payload))
+        return "  ".join(parts)
