@@ -148,7 +148,7 @@ def test_a_name_with_two_meanings_tells_both(digits, rate, other):
 @pytest.mark.parametrize("end", ["\n", "\r", " \r\n"])
 def test_a_portapacks_notes_as_editors_save_them(encoding, end):
     Path("a.C16").touch()
-    notes = f"sample_rate=1024000{end} center_frequency = 867800000"
+    notes = f"sample_rate=1024000{end} center_frequency = '867800000'  # by hand"
     Path("a.TXT").write_bytes(notes.encode(encoding))
     with io.open_recording("a.C16") as recording:
         assert (recording.sample_rate, recording.center_freq) == (1.024e6, 867.8e6)

@@ -68,6 +68,16 @@ def test_without_a_plan_the_sync_word_tells():
     assert decoded == plain
 
 
+def test_a_plan_that_hears_any_sync_word_does_not_claim_other_networks():
+    record((packets.UPLINK, 0x34), (packets.APRS, 0x12), centre=868.1e6)
+    frames = json_frames(rx("--plan", "eu868", "--decode", "--json"))
+    assert [frame["protocol"] for frame in frames] == ["lorawan", "aprs"]
+
+
+def test_a_hashtag_that_the_shell_swallowed():
+    assert "in quotes" in rx("--key", status=2).stderr
+
+
 def test_a_malformed_packet_is_shown_raw():
     record((b"\x1b[2J", 0x2B), (packets.meshtastic("\x1b[2J\u202e".encode()), 0x2B))
     short, text = rx("--decode", "Meshtastic").stdout.decode().splitlines()

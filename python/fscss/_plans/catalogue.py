@@ -8,9 +8,8 @@ from functools import cache
 from . import lorawan, meshtastic, presets
 from .network import Network
 
-# How far a link's frequency may lie from a channel's: the larger of these.
-_CRYSTALS_APART = 40e-6  # of the frequency
-_BANDWIDTHS_APART = 0.25
+CRYSTALS_APART = 40e-6  # of the frequency: two of 20 ppm
+_BANDWIDTHS_APART = 0.25  # that a link may lie from a channel, where the crystals allow less
 _BANDWIDTH_TOLERANCE = 0.02
 
 
@@ -19,22 +18,14 @@ def _tabled() -> dict[str, Network]:
     return {each.name: each for each in (*lorawan.networks(), *presets.networks())}
 
 
-def _distinct(networks: list[Network]) -> list[Network]:
-    """Without LoRaWAN's second names, such as us915-2-down for us915-down."""
-    seen: list[Network] = []
-    for each in networks:
-        if each.protocol != "lorawan" or not any(
-            each.band == other.band and each.inverted == other.inverted
-            for other in seen
-            if each.name.startswith(other.name.partition("-")[0])
-        ):
-            seen.append(each)
-    return seen
-
-
 @cache
 def _listed() -> list[Network]:
-    return _distinct(list(_tabled().values()))
+    """Without LoRaWAN's second names, such as us915-2-down for us915-down."""
+    firsts: dict[object, Network] = {}
+    for each in _tabled().values():
+        links = each.name.partition("-")[0], each.inverted, frozenset(each.band)
+        firsts.setdefault(links if each.protocol == "lorawan" else each.name, each)
+    return list(firsts.values())
 
 
 def plans() -> list[str]:
@@ -72,7 +63,7 @@ def plans_for(
     """
     if freq_hz is None:
         return []
-    reach = max(_CRYSTALS_APART * freq_hz, _BANDWIDTHS_APART * bandwidth)
+    reach = max(CRYSTALS_APART * freq_hz, _BANDWIDTHS_APART * bandwidth)
     errors = {}
     for each in _by_likelihood():
         if (each.sync_word, each.inverted) == (sync_word, inverted):

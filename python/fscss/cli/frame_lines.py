@@ -4,11 +4,21 @@
 import argparse
 import json
 import sys
+from typing import Any
 
 from .. import Frame
 from ..protocols import PROTOCOLS, Decoder, key_files
 from .console import quoted
 from .tally import channel_name
+
+
+class _Keys(argparse.Action):
+    def __call__(
+        self, _: Any, args: argparse.Namespace, keys: Any, flag: str | None = None
+    ) -> None:
+        if not keys:  # a shell takes #name for a comment
+            raise argparse.ArgumentError(self, "expected a key; put a '#hashtag' in quotes")
+        args.key = [*args.key, *keys]
 
 
 def add_line_options(parser: argparse.ArgumentParser) -> None:
@@ -25,8 +35,8 @@ def add_line_options(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--key",
-        action="extend",
-        nargs="+",
+        action=_Keys,
+        nargs="*",
         default=[],
         help="also decode a channel of your own: its URL, '#hashtag' in quotes, or [NAME:]KEY in "
         "hex or base64; @FILE has one a line; may be repeated",
@@ -36,8 +46,10 @@ def add_line_options(parser: argparse.ArgumentParser) -> None:
 def _decoder(args: argparse.Namespace) -> Decoder | None:
     if args.decode is None and not args.key:
         return None
-    plan = getattr(args, "plan", None)
-    return Decoder(args.decode or (plan.protocols if plan else None), args.key)
+    protocols, plan = args.decode, getattr(args, "plan", None)
+    if not protocols and plan and args.sync_word != "any" and args.phy in (None, "lora"):
+        protocols = plan.protocols  # only its own networks are heard
+    return Decoder(protocols or None, args.key)
 
 
 def _for_stdout(text: str) -> str:

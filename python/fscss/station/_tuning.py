@@ -7,14 +7,13 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from .._checks import real_number
-from .._plans import Plan, plan as named_plan
+from .._plans import CRYSTALS_APART, Plan, plan as named_plan
 from .._settings import MOST_CHANNELS, USUAL_CFO, WIDEST_CFO, Channel, RxSettings
 from .._text import counted, with_prefix
 from ..io import RecordingReader, center_freqs, stored_max_cfo
 from ..io.radio import RadioOptions
 from ._places import given
 
-CRYSTALS_APART = 40e-6  # of the frequency: two of 20 ppm
 _TUNING_STEP = 1.0  # Hz by which a radio's rounding may put a channel beyond the band
 
 Hertz = float | Iterable[float] | None

@@ -40,7 +40,10 @@ _USUAL_RATES = {  # those of common radios that are no whole number of MS/s
     *(1.024e6, 1.4e6, 1.8e6, 1.92e6, 2.048e6, 2.4e6, 2.5e6, 2.56e6, 2.88e6),
     *(3.2e6, 3.84e6, 7.68e6, 12.5e6, 15.36e6, 30.72e6, 61.44e6),
 }
-_PORTAPACK_LINE = re.compile(r"\s*(center_frequency|sample_rate)\s*=\s*([0-9]{1,12})[\s\0]*", re.I)
+_PORTAPACK_LINE = re.compile(
+    rf"""\s*(center_frequency|sample_rate)\s*=\s*["']?({_DECIMAL})["']?[\s\0]*(?:[#;].*)?""",
+    re.A | re.I,
+)
 _PORTAPACK_BYTES = 4096
 
 
