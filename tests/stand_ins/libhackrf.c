@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Stands in for libhackrf under the real SoapyHackRF. Like the device it moves 8-bit samples in
 // full transfers at the sample rate, has a DC spike, and loses the transfers in flight when
-// stopped.
+// stopped. Its bias tee goes off at each stop.
 //
 // FSCSS_AIR names the file that it sends to or receives from; without it there is no device.
 // FSCSS_HEARD names another to receive from. Settings, and the times of starts and stops in
@@ -134,6 +134,7 @@ static int stop(hackrf_device* device)
     if (!atomic_exchange(&device->streaming, 0))
         return 0;
     pthread_join(device->thread, NULL);
+    note("bias", 0);
     return note(device->transmits ? "stop_tx" : "stop_rx", now());
 }
 

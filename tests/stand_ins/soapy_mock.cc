@@ -5,8 +5,8 @@
 // FSCSS_AIR names the cf32 file that it sends to or receives from. Settings and the ends of bursts
 // are logged to that name with ".log" added. FSCSS_FAULT may be "overflow N", which drops samples
 // after N of them, or "unplug N", which stops the stream there. FSCSS_HEARD names another file to
-// receive from. FSCSS_MODEL gives it the gain stages, rates and filters of another driver, and
-// FSCSS_TIME its clock's seconds at the first sample.
+// receive from. FSCSS_MODEL gives it the gain stages, rates, filters and habits of another driver,
+// and FSCSS_TIME its clock's seconds at the first sample.
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Registry.hpp>
@@ -41,6 +41,12 @@ struct Model {
 const std::map<std::string, Model> models = {
     {"", {{{"PGA", {0, 60}}}, {{200e3, 30.72e6}}, {{200e3, 56e6}}}},
     {"airspy", {{{"LNA", {0, 15}}, {"MIX", {0, 15}}, {"VGA", {0, 15}}}, {{2.5e6, 2.5e6}}, {}}},
+    {"bladerf",
+     {{{"full", {0, 60}}},
+      {{520834, 15.36e6, 3.84e6}, {15.36e6, 30.72e6, 7.68e6}},
+      {{200e3, 56e6, 1}}}},
+    {"lime", {{{"PAD", {0, 52}}, {"IAMP", {-12, 12}}}, {{100e3, 30.72e6}}, {{5e6, 40e6}}}},
+    {"stepped", {{{"PGA", {0, 60}}}, {{0.96e6, 30.72e6, 0.96e6}}, {}}},
     {"rtlsdr", {{{"TUNER", {0, 49.6}}}, {{225001, 300e3}, {900001, 3.2e6}}, {{0, 8e6}}}},
     {"sdrplay",
      {{{"IFGR", {20, 59}}, {"RFGR", {0, 9}}},
@@ -115,13 +121,23 @@ public:
     RangeList getSampleRateRange(int, size_t) const override { return model_.rates; }
     void setSampleRate(int, size_t, double rate) override
     {
+        if (name_ == "stepped" && std::fmod(rate, model_.rates[0].step()) > 1)
+            throw std::runtime_error("the rate is off its steps");
         note("rate", rate_ = clock_rate / std::round(clock_rate / rate));
     }
     double getSampleRate(int, size_t) const override { return rate_; }
 
-    Stream* setupStream(int direction, const std::string&, const std::vector<size_t>&,
-                        const Kwargs&) override
+    ArgInfoList getStreamArgsInfo(int, size_t) const override
     {
+        ArgInfo skip;
+        skip.key = "skipCal";
+        return name_ == "lime" ? ArgInfoList{skip} : ArgInfoList{};
+    }
+    Stream* setupStream(int direction, const std::string&, const std::vector<size_t>&,
+                        const Kwargs& args) override
+    {
+        if (name_ == "lime" && !(args.count("skipCal") && args.at("skipCal") == "true"))
+            note("calibrated", written_);
         if (direction == SOAPY_SDR_TX && !sent_.is_open())
             sent_.open(path_, std::ios::binary);
         if (direction == SOAPY_SDR_RX && !heard_.is_open())
@@ -203,7 +219,8 @@ private:
     std::ofstream log_;
     std::ifstream heard_;
     std::ofstream sent_;
-    const Model& model_ = models.at(variable("FSCSS_MODEL"));
+    const std::string name_ = variable("FSCSS_MODEL");
+    const Model& model_ = models.at(name_);
     const long long start_time_ = std::stoll(variable("FSCSS_TIME", "0")) * 1000000000; // ns
     mutable std::map<std::string, double> gains_[2];
     double frequency_ = 1e9, rate_ = 1e6, filter_ = 200e3;

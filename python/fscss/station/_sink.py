@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from .._checks import Samples, flat_samples
 from .._plans import Plan
 from .._settings import TxSettings, bandwidth_note
+from .._text import with_prefix
 from ..io.radio import RadioSink
 from ._destination import Destination
 from ._places import Place, log
@@ -60,6 +61,11 @@ class SampleSink(ExitStack):
         self.radio = self._device if isinstance(self._device, RadioSink) else None
         if text := bandwidth_note(settings):
             log.info(text)
+        if self.radio and self.radio.leaks_out_of_band:
+            log.warning(
+                f"--offset puts the oscillator at {with_prefix(self.radio.center_freq)}, outside "
+                "the band that holds the channel"
+            )
 
     @property
     def sample_rate(self) -> float:
@@ -88,7 +94,8 @@ class SampleSink(ExitStack):
         the samples keep the limit wherever they are played.
         """
         if isinstance(burst, np.ndarray):
-            burst, airtime = [burst], max(airtime or 0.0, burst.size / self.sample_rate)
+            airtime = max(airtime or 0.0, burst.size / self.sample_rate)
+            burst = [burst]
         if airtime is None:
             raise ValueError("a burst that comes in pieces needs its airtime")
         gap = self.gap() if gap is None else gap
@@ -115,15 +122,19 @@ class SampleSink(ExitStack):
         self, radio: RadioSink, burst: Iterable[Samples], airtime: float, gap: float
     ) -> None:
         """The pause is counted from when the burst has left."""
-        duty = self.duty_cycle
-        start = max(self._next_start, duty.earliest_start(airtime) if duty else -math.inf)
-        time.sleep(max(0.0, start - time.monotonic()))
+        time.sleep(self.wait_time(airtime))
         for samples in burst:
             self.write(samples)
         radio.drain()
         self._next_start = time.monotonic() + gap
-        if duty:
-            duty.sent(time.monotonic(), airtime)
+        if self.duty_cycle:
+            self.duty_cycle.sent(time.monotonic(), airtime)
+
+    def wait_time(self, airtime: float) -> float:
+        """Seconds for which send_burst() would now hold back a burst of this length."""
+        duty = self.duty_cycle if self.radio else None
+        start = max(self._next_start, duty.earliest_start(airtime) if duty else -math.inf)
+        return max(0.0, start - time.monotonic())
 
     def write(self, samples: ArrayLike) -> None:
         """Pass samples on as they are. The duty cycle does not count them."""

@@ -38,6 +38,7 @@ class Device(ABC):
     preferred_rate = 1e6  #: S/s, unless the channel needs more
     reports_overflows = False
     half_duplex = False
+    has_clock = True  #: the time that its driver gives, if it gives one, runs on through a gap
 
     @abstractmethod
     def rates(self) -> list[Span]: ...
@@ -90,4 +91,11 @@ class Device(ABC):
                 self.set_gain(stage, gain)
 
     def before_streaming(self) -> None:  # noqa: B027
-        """Restore what the radio's other direction may have changed."""
+        """Restore what the radio's other direction, or its last stop, may have changed."""
+
+    def after_streaming(self) -> None:  # noqa: B027
+        """Prepare for a later start, which may then use another ``block``."""
+
+    def release(self) -> None:
+        """Let other programs have the radio. Its driver holds it for as long as a block lives."""
+        self.block = None

@@ -37,7 +37,7 @@ class Radio:
             try:
                 self._device = _open_device(spec, transmits)
                 silence(self._device.block)
-                tuning = tune(self._device, options.freq, options)
+                tuning = tune(self._device, options.freq, options, transmits)
                 set_antenna_and_gains(self._device, options)
                 self.description = describe(self._device, tuning)
             except RadioError as error:
@@ -70,6 +70,7 @@ class Radio:
             self._graph = None
             graph.stop()
             graph.wait()
+            self._device.after_streaming()
 
     def _stalled(self) -> RadioError:
         """The drivers would wait for ever for a radio that has gone."""
@@ -79,6 +80,7 @@ class Radio:
         with self._resources:
             self._handover.close()
             self._stop_stream()
+            self._device.release()
 
 
 def _open_device(spec: str, transmits: bool) -> Device:

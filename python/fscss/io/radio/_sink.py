@@ -18,6 +18,7 @@ from gnuradio import gr
 from numpy.typing import ArrayLike
 
 from ..._checks import Samples, flat_samples
+from ._bands import band_of
 from ._handover import Handover, Piece
 from ._options import RadioError, RadioOptions
 from ._radio import PATIENCE, POLL_TIME, Radio
@@ -71,6 +72,9 @@ class RadioSink(Radio):
 
     def __init__(self, spec: str, options: RadioOptions) -> None:
         super().__init__(spec, options, transmits=True, queued=_QUEUED)
+        band = band_of(self.center_freq + self.offset)
+        #: Its oscillator lies outside the known band that holds the channel.
+        self.leaks_out_of_band = bool(band and not band.holds(self.center_freq))
         self._tagged = isinstance(self._device, Usrp)
         if self._tagged:
             self._transfer, self._tail = 1, 0

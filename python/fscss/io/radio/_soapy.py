@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Radios behind gr-soapy."""
 
+import contextlib
 from typing import Any
 
-from ._device import Device, Span
+from ._device import Device, Span, lowest_supported
 
 _CHANNEL = 0
+_NEAR = 0.98  # of the rate that was asked for
 
 
 class SoapyDevice(Device):
@@ -18,9 +20,22 @@ class SoapyDevice(Device):
             block.set_gain_mode(_CHANNEL, False)
 
     def rates(self) -> list[Span]:
+        # Some drivers' steps only suggest: a bladeRF's would make 4.36 MS/s of 1.
+        return [span._replace(step=0.0) for span in self._stepped_rates()]
+
+    def _stepped_rates(self) -> list[Span]:
         return [_span(each) for each in self.block.get_sample_rate_range(_CHANNEL)]
 
     def set_rate(self, rate: float) -> float:
+        """It keeps to the driver's steps only if the driver insists."""
+        stepped = lowest_supported(rate, self._stepped_rates())
+        if stepped != rate:
+            with contextlib.suppress(RuntimeError, ValueError):
+                if (taken := self._set_rate(rate)) >= _NEAR * rate:
+                    return taken
+        return self._set_rate(stepped)
+
+    def _set_rate(self, rate: float) -> float:
         self.block.set_sample_rate(_CHANNEL, rate)
         return self.block.get_sample_rate(_CHANNEL)
 

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where a SoapySDR driver differs from the rule."""
 
+from typing import Any
+
 from ._device import Span
 from ._soapy import SoapyDevice
 
@@ -8,10 +10,26 @@ from ._soapy import SoapyDevice
 class RtlSdr(SoapyDevice):
     preferred_rate = 2.048e6
     reports_overflows = True
+    has_clock = False  # its driver's time is a count of the samples delivered
 
     def rates(self) -> list[Span]:
         # Its driver offers up to 3.2 MS/s, but loses samples without a word above this.
         return [span._replace(high=min(span.high, 2.56e6)) for span in super().rates()]
+
+
+class LimeTransmitter(SoapyDevice):
+    """Its driver calibrates whenever a stream opens, which is slow and leaks test tones. So only
+    the first burst goes through ``block``, and the rest through one that skips the calibration."""
+
+    def __init__(self, block: Any, calibrated_block: Any) -> None:
+        super().__init__(block, True, "LimeSDR")
+        self._calibrated_block = calibrated_block
+
+    def after_streaming(self) -> None:
+        self.block = self._calibrated_block
+
+    def release(self) -> None:
+        self.block = self._calibrated_block = None
 
 
 class HackRf(SoapyDevice):
@@ -30,14 +48,26 @@ class HackRf(SoapyDevice):
     _AMP = 14.0
     _DEFAULT_RX_GAIN = 48.0
 
+    def __init__(self, block: Any, transmits: bool, bias_tee: bool) -> None:
+        super().__init__(block, transmits, "HackRF")
+        self._bias_tee = bias_tee
+
     def gain_span(self, stage: str | None) -> Span:
         if stage is not None:
             return super().gain_span(stage)
         return Span(0, sum(self.gain_span(s).high for s in self.gain_stages() if s != "AMP"))
 
     def before_streaming(self) -> None:
-        # Both directions share the amplifier's switch, and the driver leaves it as it was.
+        # Both directions share the tuning and the amplifier's switch. The driver remembers each
+        # one's own, but leaves the radio as it was.
+        block = self.block
+        rate, width = block.get_sample_rate(0), block.get_bandwidth(0)
+        self.set_rate(rate)
+        self.set_filter(width)
+        self.set_frequency(block.get_frequency(0))
         self.set_gains(self._gains)
+        if self._bias_tee:  # the firmware turns it off whenever it goes idle
+            block.write_setting("bias_tx", "true")
 
     def set_gains(self, gains: dict[str | None, float]) -> None:
         self._gains = gains

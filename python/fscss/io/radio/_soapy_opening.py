@@ -1,13 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds a SoapySDR radio, or says why it cannot."""
 
+import contextlib
+
+from ._chatter import silence
 from ._options import RadioError, parse_args
 from ._soapy import SoapyDevice
-from ._soapy_models import Airspy, HackRf, RtlSdr, SdrPlay
+from ._soapy_models import Airspy, HackRf, LimeTransmitter, RtlSdr, SdrPlay
 
 # By driver, the NAME of each soapysdr-module-NAME that Debian 12 has.
 _ALIKE = "airspy audio bladerf hackrf osmosdr redpitaya remote rfspace rtlsdr uhd xtrx".split()
 _PACKAGES = {"lime": "lms7", "miri": "mirisdr"} | {name: name for name in _ALIKE}
+_ON = ("true", "1", "on", "yes")
 
 
 def open_soapy(args: str, transmits: bool) -> SoapyDevice:
@@ -26,13 +30,18 @@ def open_soapy(args: str, transmits: bool) -> SoapyDevice:
     # gr-soapy does not tell Python which driver it took, but the stages give some away.
     stages, driver = set(block.list_gains(0)), keys.get("driver", "SoapySDR")
     if {"AMP", "VGA"} <= stages:
-        return HackRf(block, transmits, "HackRF")
+        return HackRf(block, transmits, keys.get("bias_tx", "").lower() in _ON)
     if {"IFGR", "RFGR"} <= stages:
         return SdrPlay(block, transmits, "SDRplay")
     if stages == {"LNA", "MIX", "VGA"}:
         return Airspy(block, transmits, "Airspy")
     if driver == "rtlsdr" or stages == {"TUNER"}:
         return RtlSdr(block, transmits, "RTL-SDR")
+    if transmits and (driver == "lime" or "PAD" in stages):
+        with contextlib.suppress(ValueError):  # an old driver lacks the argument
+            calibrated = make(args, "fc32", 1, "", "skipCal=true", [""], [""])
+            silence(calibrated)
+            return LimeTransmitter(block, calibrated)
     device = SoapyDevice(block, transmits, f"{driver} radio")
     device.reports_overflows = driver in ("bladerf", "uhd")
     return device

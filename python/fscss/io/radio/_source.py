@@ -27,10 +27,11 @@ _HACKRF_TRANSFERS = 8
 class _Collector(gr.sync_block):
     """gr-uhd, and gr-soapy from 3.10.5, tag the first sample and the first after each gap."""
 
-    def __init__(self, handover: Handover, sample_rate: float) -> None:
+    def __init__(self, handover: Handover, sample_rate: float, has_clock: bool) -> None:
         super().__init__("radio_collector", [np.complex64], None)
         self._handover = handover
         self._rate = sample_rate
+        self._has_clock = has_clock
         self._clock = SampleClock(sample_rate)
         self.gaps = 0
         self.tagged = False
@@ -57,7 +58,8 @@ class _Collector(gr.sync_block):
             restarts[tag.offset] = None
         for tag in self.get_tags_in_window(0, 0, count, pmt.intern("rx_time")):
             seconds, fraction = (pmt.tuple_ref(tag.value, i) for i in (0, 1))
-            restarts[tag.offset] = pmt.to_uint64(seconds) + pmt.to_double(fraction)
+            radio_time = pmt.to_uint64(seconds) + pmt.to_double(fraction)
+            restarts[tag.offset] = radio_time if self._has_clock else None
         return restarts
 
 
@@ -70,7 +72,7 @@ class RadioSource(Radio):
 
     def __init__(self, spec: str, options: RadioOptions) -> None:
         super().__init__(spec, options, transmits=False, queued=_QUEUED)
-        self._collector = _Collector(self._handover, self.sample_rate)
+        self._collector = _Collector(self._handover, self.sample_rate, self._device.has_clock)
         buffer = int(_BUFFER_TIME * self.sample_rate)
         if isinstance(self._device, HackRf):
             # SoapyHackRF silently loses a transfer that comes while another is half read.

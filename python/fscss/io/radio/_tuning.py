@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..._plans import FLAT_BAND
 from ..._text import with_prefix
+from ._bands import offset_in_band, oscillator_place
 from ._device import Device, Span, lowest_supported
 from ._options import RadioError, RadioOptions, parse_gain
 from ._placing import Channels
@@ -21,7 +22,7 @@ class Tuning:
     offset: float
 
 
-def tune(device: Device, freq: float, options: RadioOptions) -> Tuning:
+def tune(device: Device, freq: float, options: RadioOptions, transmits: bool = False) -> Tuning:
     """Put the channel at ``freq`` within the radio's samples."""
     # One crystal drives the synthesiser and the converters. Drivers correct only the first, or
     # refuse, so both are corrected here.
@@ -37,6 +38,8 @@ def tune(device: Device, freq: float, options: RadioOptions) -> Tuning:
 
     spans = device.frequencies()
     is_free = options.offset is None and not options.more_channels
+    if transmits and is_free:
+        offset = offset_in_band(freq, options.bandwidth, offset)
     if spans and not _within(spans, freq - offset) and is_free:
         offset = -offset  # at the bottom of its range the radio must sit above the channel
     outside = [each for each in channels.freqs if not _within(spans, each)]
@@ -102,7 +105,8 @@ def describe(device: Device, tuning: Tuning) -> str:
         parts.append(f"gain {','.join(gains)}")
     if len(device.antennas()) > 1:
         parts.append(f"antenna {device.antenna()}")
-    return ", ".join(parts)
+    freq = tuning.center_freq + tuning.offset
+    return ", ".join(parts) + f"; {oscillator_place(tuning.center_freq, freq)}" * device.transmits
 
 
 def _within(spans: list[Span], value: float) -> bool:
