@@ -52,14 +52,14 @@ def _channel(source, destination, cfo_hz):
 
 
 @contextmanager
-def two_stations(phy):
+def two_stations(*options, of_a=()):
     for name in "a_out", "a_in", "b_out", "b_in":
         os.mkfifo(name)
     for path in ("a_out", "b_in", CFO_HZ), ("b_out", "a_in", -CFO_HZ):
         threading.Thread(target=_channel, args=path, daemon=True).start()
-    link = ("--phy", phy, "--rate", RATE)
+    link = (*options, "--rate", RATE)
     with (
-        Modem("--from", "a_in", "--to", "a_out", *link) as a,
+        Modem("--from", "a_in", "--to", "a_out", *link, *of_a) as a,
         Modem("--from", "b_in", "--to", "b_out", *link) as b,
     ):
         yield a, b
@@ -70,7 +70,7 @@ def chat_with_kissutil(phy):
         command = ("stdbuf", "-oL", "kissutil", "-h", "127.0.0.1", "-p", modem.port)
         return running(*command, stdin=PIPE, stdout=PIPE, text=True, bufsize=1)
 
-    with two_stations(phy) as (a, b), kissutil(a) as first, kissutil(b) as second:
+    with two_stations("--phy", phy) as (a, b), kissutil(a) as first, kissutil(b) as second:
         for modem, program in (a, first), (b, second):
             modem.wait_for("connected")
             modem.client()  # by the time that it connects, kissutil is ready to send
@@ -81,10 +81,30 @@ def chat_with_kissutil(phy):
             assert next(text for text in listener.stdout if ">" in text).strip() == f"[0] {line}"
 
 
-def copy_with_reticulum(phy):
+def aprs_on_a_serial_port(plan):
+    def kissutil(*place):
+        return running(
+            "stdbuf", "-oL", "kissutil", *place, stdin=PIPE, stdout=PIPE, text=True, bufsize=1
+        )
+
+    with (
+        two_stations("--plan", plan, "--framing", "aprs", of_a=("--pty", "tty")) as (a, b),
+        kissutil("-h", "127.0.0.1", "-p", b.port) as remote,
+    ):
+        b.wait_for("connected")
+        for line in "N0CALL-7>APRS,N1CALL*,WIDE2-1:>first", "N0CALL>APRS:>after coming back":
+            with kissutil("-p", "./tty") as local:
+                a.wait_for("tty connected")
+                for speaker, listener in (remote, local), (local, remote):
+                    speaker.stdin.write(line + "\n")
+                    assert next(t for t in listener.stdout if ">" in t).strip() == f"[0] {line}"
+            a.wait_for("tty left")
+
+
+def copy_with_reticulum(options):
     Path("file").write_bytes(data := np.random.default_rng(0).bytes(3000))
     Path("inbox").mkdir()
-    with two_stations(phy) as (a, b):
+    with two_stations(*options.split(), "--duty-cycle", "1%") as (a, b):
         for name, modem in ("a", a), ("b", b):
             Path(name).mkdir()
             Path(name, "config").write_text(RETICULUM.format(port=modem.port))
@@ -97,15 +117,16 @@ def copy_with_reticulum(phy):
 
 
 @pytest.mark.parametrize(
-    "program, trial, phy",
+    "program, trial, setting",
     [
         ("kissutil", chat_with_kissutil, "im"),
         ("kissutil", chat_with_kissutil, "lora"),
-        ("rncp", copy_with_reticulum, "im"),
-        ("rncp", copy_with_reticulum, "lora"),
+        ("kissutil", aprs_on_a_serial_port, "aprs-pl"),
+        ("rncp", copy_with_reticulum, "--phy im"),
+        ("rncp", copy_with_reticulum, "--framing rnode"),
     ],
 )
-def test_real_clients(program, trial, phy, tmp_path):
+def test_real_clients(program, trial, setting, tmp_path):
     if not shutil.which(program):
         pytest.skip(f"{program} is not installed")
-    in_private_network(trial, phy, env={"HOME": str(tmp_path), "PYTHONUNBUFFERED": "1"})
+    in_private_network(trial, setting, env={"HOME": str(tmp_path), "PYTHONUNBUFFERED": "1"})

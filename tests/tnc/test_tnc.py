@@ -44,7 +44,8 @@ def test_it_sends_at_once_but_not_over_a_frame_that_it_is_hearing():
         client.send(bytes(1025), b"last")
         modem.process.stdin.close()
         assert [frame.payload for frame in sent] == [b"last"]
-        assert "received 2 frames; sent 2 frames" in modem.end(interrupt=False)
+        said = modem.end(interrupt=False)
+        assert "received 2 frames; sent 2 frames" in said and "input pipe has ended" in said
 
 
 def test_its_own_frames_are_not_handed_back_but_anothers_copy_is():
@@ -54,6 +55,17 @@ def test_its_own_frames_are_not_handed_back_but_anothers_copy_is():
         assert next(frames_sent(modem)).payload == b"same"
         hear(modem, bursts([b"same", b"other", b"same"], 10_000))
         assert [client.receive(), client.receive()] == [b"other", b"same"]
+        modem.process.stdin.close()
+        modem.process.stdout.read()
+        assert "received 2 frames, dropped 1 echo" in modem.end(interrupt=False)
+
+
+def test_it_says_why_it_ends_when_nothing_reads_its_output():
+    with Modem(*ON_PIPES, stdin=PIPE, stdout=PIPE) as modem:
+        modem.process.stdout.close()
+        modem.client().send(b"lost")
+        modem.wait_for("nothing reads the output pipe")
+        assert modem.process.wait() == 128 + signal.SIGPIPE
 
 
 def test_a_recording_waits_for_a_client_and_a_duty_cycle_allows_bursts_within_the_hour():
@@ -77,6 +89,9 @@ def test_a_recording_waits_for_a_client_and_a_duty_cycle_allows_bursts_within_th
         (["--port", "70000"], 2, "--port must be"),
         (["--tx-gain", "3"], 2, "for a radio"),
         (["--phy", "lora", "--implicit-header"], 2, "differ in length"),
+        (["--framing", "rnode", "--phy", "im"], 2, "only --phy lora"),
+        (["--plan", "eu868"], 2, "give --freq"),
+        (["--pty", "in.cf32"], 1, "in.cf32: File exists"),
         (["--from", "absent.cf32"], 1, "absent.cf32: No such file"),
         (["--port", "taken"], 1, "Address already in use"),
     ],

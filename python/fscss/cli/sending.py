@@ -28,6 +28,7 @@ def add_sending_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--gap", type=number, metavar="SECONDS", help="silence after each frame (default 2 symbols)"
     )
+    device_options.add_sending_plan_option(parser)
     device_options.add_device_options(parser)
     add_link_options(parser, transmit=True)
 

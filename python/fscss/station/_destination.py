@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where to send and how, checked before anything is opened."""
 
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from dataclasses import fields
 from typing import Any
 
 from .._checks import real_number
@@ -13,34 +13,48 @@ from .._text import counted
 from ..io import RecordingWriter, create_recording, recording_files
 from ..io.radio import RadioOptions, RadioSink, is_radio
 from ._places import Place, gain_text, given, name_of, refuse_format, refuse_radio_options
-from ._tuning import mirrored, plan_of, plan_settings
+from ._tuning import mirrored, plan_of
 
 _LONGEST_GAP = 86400  # s
 
+# What tells a plan's channels apart: the flag that picks it, its noun, and how to type a value.
+_CHOICES: dict[str, tuple[str, str, Callable[[Any], str]]] = {
+    "freq": ("--freq", "channel", lambda freq: f"{freq / 1e6:.9g}M"),
+    "bandwidth": ("--bw", "bandwidth", lambda width: f"{width / 1e3:g}k"),
+    "sf": ("--sf", "SF", str),
+    "sync_word": ("--sync-word", "sync word", hex),
+}
 
-def _planned(plan: Plan, told: dict[str, Any]) -> dict[str, Any]:
-    """The frequency and settings of the plan's one channel, or of the one that ``told`` picks."""
-    choices = [
-        {"freq": plan.center_freq + channel.offset, "bandwidth": channel.bandwidth, "sf": sf}
-        for channel in plan.channels
-        for sf in (channel.sf if isinstance(channel.sf, tuple) else [channel.sf])
-    ]
-    for name, flag in ("freq", "--freq"), ("bandwidth", "--bw"), ("sf", "--sf"):
-        if name in told:
-            choices = [each for each in choices if each[name] == told[name]] or choices
-        elif (count := len({each[name] for each in choices})) > 1:
-            noun = {"freq": "channel", "sf": "SF"}.get(name, name)
+
+def _links(plan: Plan) -> Iterator[dict[str, Any]]:
+    for channel in plan.channels:
+        for sf in channel.sf if isinstance(channel.sf, tuple) else [channel.sf]:
+            yield {
+                "freq": round(plan.center_freq + channel.offset, 3),
+                "bandwidth": channel.bandwidth,
+                "sf": sf,
+                "sync_word": plan.sync_word if channel.sync_word is None else channel.sync_word,
+                "invert_chirps": channel.invert_chirps,
+            }
+
+
+def with_plan(plan: Plan | str | None, told: dict[str, Any]) -> dict[str, Any]:
+    """The keywords, completed from the plan's one channel, or from the one that they pick."""
+    if plan is None:
+        return told
+    links = list(_links(plan := plan_of(plan)))
+    for name in (name for name in _CHOICES if name in told):
+        links = [link for link in links if link[name] == told[name]] or links
+    for name, (flag, noun, shown) in _CHOICES.items():
+        if name not in told and len(values := sorted({link[name] for link in links})) > 1:
             raise ValueError(
-                f"the plan {plan.name} has {counted(count, noun)}, and a transmitter needs one: "
-                f"pick it with {flag}"
+                f"the plan {plan.name} has {counted(len(values), noun)}, and a transmitter takes "
+                f"one: give {flag}, such as {shown(values[0])} or {shown(values[-1])}"
             )
-    names = {field.name for field in fields(TxSettings)}
-    settings = {name: value for name, value in plan_settings(plan).items() if name in names}
-    if told.get("phy", "lora") != "lora":
-        settings = {}
-    elif settings.get("sync_word") == "any" and "sync_word" not in told:
-        raise ValueError(f"the plan {plan.name} has several sync words: give --sync-word")
-    return {**settings, **given(choices[0])}
+    link = {**links[0], "phy": "lora", "preamble": plan.preamble, "code_rate": plan.code_rate}
+    if told.get("phy", "lora") != "lora":  # only the channel is borrowed
+        link = {name: link[name] for name in ("freq", "bandwidth", "sf")}
+    return {**given(link), **told}
 
 
 class Destination:
@@ -79,9 +93,7 @@ class Destination:
         if duty_cycle is not None and not isinstance(duty_cycle, DutyCycle):
             duty_cycle = DutyCycle(duty_cycle)
         self.duty_cycle = duty_cycle if duty_cycle and duty_cycle.share < 1 else None
-        keywords = given({**settings, "freq": freq})
-        if plan is not None:
-            keywords = {**_planned(plan_of(plan), keywords), **keywords}
+        keywords = with_plan(plan, given({**settings, "freq": freq}))
         freq = keywords.pop("freq", None)
         self.freq = None if freq is None else real_number("freq", freq)
         self._format = format

@@ -3,28 +3,52 @@
 
 import contextlib
 import ipaddress
+import math
+import os
 import queue
 import threading
 from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
-from .._link import Frame
+from .._link import Frame, Transmitter
 from .._plans import Plan
+from .._settings import TxSettings
 from .._text import with_prefix
-from ..io.kiss import Command, KissFrame, KissServer, PacketJoiner, packet_payloads
-from ._places import POLL_TIME, Place, log
-from ._transceiver import Transceiver
+from ..io.kiss import Command, KissFrame, KissServer
+from ._destination import with_plan
+from ._framings import FRAMINGS, Framing
+from ._places import POLL_TIME, Place, given, log
+from ._transceiver import LONGEST_TURN, Transceiver
 
 _QUEUED = 16  # packets. Clients wait in turn for a place, so one that floods cannot shut others out
 _PATIENCE = 1.0  # s at the end, for a thread that may be stuck on a pipe
+_USUAL_PORT = 8001
+
+
+def _framed_link(
+    framing: Framing, plan: Plan | str | None, keywords: dict[str, Any]
+) -> dict[str, Any]:
+    """The user's keywords win over the framing's, and those over the plan's."""
+    if keywords.get("implicit_header"):
+        raise ValueError("packets differ in length, so a modem cannot use --implicit-header")
+    if not framing.phy:
+        return keywords
+    if keywords.setdefault("phy", framing.phy) != framing.phy:
+        raise ValueError(f"that --framing is for modems that speak only --phy {framing.phy}")
+    planned = with_plan(plan, keywords)
+    link = given({name: planned.get(name) for name in ("phy", "sf", "bandwidth", "code_rate")})
+    rate = link.get("bandwidth", TxSettings.bandwidth)
+    return {**framing.link_defaults(TxSettings(**link, sample_rate=rate)), **keywords}
 
 
 class KissModem(contextlib.ExitStack):
-    """Serves a Transceiver, whose arguments it takes, as a KISS TNC on TCP.
+    """Serves a Transceiver, whose arguments it takes, as a KISS TNC.
 
-    port: 0 takes a free one.
-    bind: the address to listen on. Whoever can connect can transmit.
+    framing: how packets go on the air: "plain", or as "rnode" or "aprs" modems send them.
+    pty: a path at which to offer a serial port.
+    port: for TCP; 0 takes a free one. The default is 8001, or with only ``pty`` no TCP at all.
+    bind: the address to listen on, 127.0.0.1 by default. Whoever can connect can transmit.
     """
 
     def __init__(
@@ -33,30 +57,43 @@ class KissModem(contextlib.ExitStack):
         destination: Place,
         plan: Plan | str | None = None,
         *,
-        port: int = 8001,
-        bind: str = "127.0.0.1",
+        framing: str = "plain",
+        pty: Place | None = None,
+        port: int | None = None,
+        bind: str | None = None,
         **keywords: Any,
     ) -> None:
         super().__init__()
-        if not 0 <= port <= 65535:
+        if framing not in FRAMINGS:
+            raise ValueError(f"framing must be one of {', '.join(FRAMINGS)}, not {framing!r}")
+        if port is not None and not 0 <= port <= 65535:
             raise ValueError(f"--port must be from 0 to 65535, not {port}")
-        if keywords.get("implicit_header"):
-            raise ValueError("packets differ in length, so a modem cannot use --implicit-header")
+        self.unchecked_count = 0  #: frames kept from the clients, since they had no CRC
+        self.unreadable_count = 0  #: frames that the framing could make no packet of
+        self._framing = FRAMINGS[framing]()
+        keywords = _framed_link(self._framing, plan, given(keywords))
         self._packets: queue.Queue[bytes] = queue.Queue(_QUEUED)
         self._payloads: deque[bytes] = deque()  # of the packet that is going out
-        self._joiner = PacketJoiner()
+        self._refused_count = 0
         self._stopping = False
         self._failure: Exception | None = None
         with contextlib.ExitStack() as stack:
-            self._server = self._bind(bind, port)
+            self._server = self._bind(bind, port, has_pty=pty is not None)
             stack.callback(self._server.close)
+            self._pty = None if pty is None else os.fspath(pty)
+            if self._pty is not None:
+                self._server.add_pty(self._pty)
             self.transceiver = stack.enter_context(
                 Transceiver(source, destination, plan, on_frame=self._from_air, **keywords)
             )
             self.push(stack.pop_all())
-        self.port: int = self._server.port
+        self.port = self._server.port  #: None without TCP
+        self._transmitter = Transmitter(self.transceiver.settings)
 
-    def _bind(self, host: str, port: int) -> KissServer:
+    def _bind(self, host: str | None, port: int | None, has_pty: bool) -> KissServer:
+        if port is None and (host is not None or not has_pty):
+            port = _USUAL_PORT
+        host = "127.0.0.1" if host is None else host
         try:
             return KissServer(host, port, self._from_client, log.info)
         except (OSError, TypeError) as error:
@@ -73,18 +110,39 @@ class KissModem(contextlib.ExitStack):
             self.transceiver.access.obey(frame.command, frame.data[0])
 
     def _from_air(self, frame: Frame) -> None:
-        if packet := self._joiner.add(frame.payload):
-            self._server.broadcast(packet)
+        if frame.damaged:
+            return
+        if not frame.checked and self.transceiver.settings.crc:
+            self.unchecked_count += 1
+            return _tell_of_drop(self.unchecked_count, "a frame from the air", "it has no CRC")
+        try:
+            if packet := self._framing.packet(frame.payload):
+                self._server.broadcast(packet)
+        except ValueError as error:
+            self.unreadable_count += 1
+            _tell_of_drop(self.unreadable_count, "a frame from the air", error)
+
+    def _refuse(self, error: ValueError) -> None:
+        self._payloads.clear()
+        self._refused_count += 1
+        _tell_of_drop(self._refused_count, "a packet", error)
 
     def _has_payload(self, timeout: float) -> bool:
-        if not self._payloads:
-            with contextlib.suppress(queue.Empty):
+        while not self._payloads:
+            try:
                 packet = self._packets.get(timeout=timeout)
-                self._payloads.extend(packet_payloads(packet, self.transceiver.max_payload))
-        return bool(self._payloads)
+                self._payloads += self._framing.payloads(packet, self.transceiver.max_payload)
+            except queue.Empty:
+                return False
+            except ValueError as error:
+                self._refuse(error)
+        return True
 
-    def _waiting_payloads(self) -> Iterator[bytes]:
-        while self._has_payload(0):
+    def _one_turn(self) -> Iterator[bytes]:
+        """The frames of one packet stay together: another station's could part them for good."""
+        airtime = 0.0
+        while self._payloads or (airtime < LONGEST_TURN and self._has_payload(0)):
+            airtime += self._transmitter.info(len(self._payloads[0])).airtime
             yield self._payloads.popleft()
 
     def _transmit(self) -> None:
@@ -94,32 +152,41 @@ class KissModem(contextlib.ExitStack):
             while not transceiver.stopped:
                 is_over = transceiver.reads_pipe and transceiver.ended
                 if self._has_payload(POLL_TIME):
-                    self._send_waiting()
+                    self._take_turn()
                 elif is_over:
-                    return
+                    return log.info("the input pipe has ended, and so does the modem")
         except Exception as error:
+            if isinstance(error, BrokenPipeError):
+                log.info("nothing reads the output pipe any more, so the modem ends")
             self._failure = error
 
-    def _send_waiting(self) -> None:
+    def _take_turn(self) -> None:
         try:
-            self.transceiver.send_all(self._waiting_payloads())
-        except ValueError as error:
+            self.transceiver.send_all(self._one_turn(), longest_turn=math.inf)
+        except ValueError as error:  # longer than the duty cycle's hour
             self.transceiver.check()
-            log.warning(f"dropped a packet: {error}")
-            self._payloads.clear()
+            self._refuse(error)
+
+    def _announce(self) -> None:
+        host, link = self._server.host, self.transceiver.settings
+        places = [] if self.port is None else [f"{host} port {self.port}"]
+        if places and not ipaddress.ip_address(host).is_loopback:
+            log.warning(f"whoever can reach {places[0]} can transmit")
+        if not link.crc:
+            log.warning("without a CRC, clients may get damaged packets as if they were good")
+        places += [] if self._pty is None else [self._pty]
+        setting = f"{link.phy}, SF{link.sf}, {with_prefix(link.bandwidth)}"
+        log.info(f"KISS on {' and '.join(places)}: {setting}")
 
     def stop(self) -> None:
         """End run() after the frame on the air. Any thread or signal handler may call it."""
         self._stopping = True
 
     def run(self) -> None:
-        """Serve until stop(), or until an input pipe ends. A recording plays once the first client
-        has connected."""
-        host, transceiver, link = self._server.host, self.transceiver, self.transceiver.settings
-        if not ipaddress.ip_address(host).is_loopback:
-            log.warning(f"whoever can reach {host} port {self.port} can transmit")
-        setting = f"{link.phy}, SF{link.sf}, {with_prefix(link.bandwidth)}"
-        log.info(f"KISS on {host} port {self.port}: {setting}")
+        """Serve until stop(), or until a pipe ends. A recording plays once the first client has
+        connected."""
+        transceiver = self.transceiver
+        self._announce()
         self._server.start()
         playing = bool(transceiver.listener and transceiver.listener.source.recording)
         transmitting = threading.Thread(target=self._transmit, daemon=True)
@@ -138,3 +205,9 @@ class KissModem(contextlib.ExitStack):
         transceiver.check()
         if self._failure:
             raise self._failure
+
+
+def _tell_of_drop(count: int, what: str, why: object) -> None:
+    """The first few, and then ever more seldom, so that no stranger can flood the log."""
+    if count <= 8 or count.bit_count() == 1:
+        log.warning(f"dropped {what}: {why}" + f" ({count:,} so far)" * (count > 1))

@@ -32,7 +32,7 @@ from ._transmit_path import TransmitPath
 from ._tuning import Tuning, crystal_max_cfo, mirrored
 
 _PATIENCE = 1.0  # s at the end, for a thread that may be stuck on a pipe
-_LONGEST_TURN = 2.0  # s of airtime, after which no further frame begins
+LONGEST_TURN = 2.0  # s of airtime, after which no further frame begins
 _MOST_WAITING = 1 << 16  # frames that receive() has yet to take; beyond that the oldest go
 
 Outgoing = bytes | tuple[bytes, Mapping[str, Any]]
@@ -147,13 +147,15 @@ class Transceiver(ExitStack):
         self._start_thread(self._open_transmit_path)
 
     def _may_echo(self) -> bool:
-        """Behind stdout there may be a radio. A named pipe leads to another station, or back."""
-        source, sink = self._source, self.destination.name
-        if self._shared or not (is_radio(source) or self.reads_pipe):
+        """An unnamed pipe leads to a program, which may drive a radio. A named one leads to another
+        station, unless it is our own input."""
+        if self._shared or not (is_radio(self._source) or self.reads_pipe):
             return False
-        if self.destination.is_radio or sink == PIPE:
+        if self.destination.is_radio:
             return True
-        return self.reads_pipe and source != PIPE and os.path.samefile(source, sink)
+        sink = _real_path(self.destination.name, "/dev/stdout")
+        is_unnamed_pipe = self.writes_pipe and not os.path.exists(sink)
+        return is_unnamed_pipe or sink == _real_path(self._source, "/dev/stdin")
 
     def _start_thread(self, work: Callable[[], None]) -> threading.Thread:
         def guarded() -> None:
@@ -236,7 +238,7 @@ class Transceiver(ExitStack):
         return self.send_all([payload], **settings)
 
     def send_all(
-        self, payloads: Iterable[Outgoing], *, longest_turn: float = _LONGEST_TURN, **settings: Any
+        self, payloads: Iterable[Outgoing], *, longest_turn: float = LONGEST_TURN, **settings: Any
     ) -> bool:
         """The same for frames that go out together, giving up the channel after each
         ``longest_turn`` seconds. An item may be a payload with its own settings, as a pair."""
@@ -274,6 +276,10 @@ class Transceiver(ExitStack):
         finally:
             if self._listening:
                 self._listening.join(_PATIENCE if self.reads_pipe else None)
+
+
+def _real_path(name: str, standard: str) -> str:
+    return os.path.realpath(standard if name == PIPE else name)
 
 
 def _for_place(keywords: dict[str, Any], place: str, other: str) -> dict[str, Any]:

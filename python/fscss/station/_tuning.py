@@ -62,6 +62,10 @@ def _numbers(name: str, value: Hertz) -> tuple[float, ...]:
     return tuple(numbers)
 
 
+def _or(values: Sequence[float], otherwise: float | None) -> Sequence[float | None]:
+    return values or [otherwise]
+
+
 def _first_few(freqs: Sequence[float]) -> str:
     named = ", ".join(map(with_prefix, freqs[:3]))
     return named + f" and {len(freqs) - 3} more" * (len(freqs) > 3)
@@ -136,12 +140,12 @@ class Tuning:
                 yield _Wanted(None, each.offset, replace(each, offset=0.0))
             return
         for each in self.plan.channels if self.plan else [Channel(sf=RxSettings.sf)]:
-            for freq in freqs or [self.plan.center_freq + each.offset if self.plan else None]:
+            for freq in _or(freqs, self.plan.center_freq + each.offset if self.plan else None):
                 for bandwidth in bandwidths or [each.bandwidth or RxSettings.bandwidth]:
                     own_sf = each.sf if sf is None else sf
                     channel = replace(each, offset=0.0, bandwidth=bandwidth, sf=own_sf)
                     channel = replace(channel, **self._overruled)
-                    yield from (_Wanted(freq, offset, channel) for offset in offsets or [None])
+                    yield from (_Wanted(freq, offset, channel) for offset in _or(offsets, None))
 
     def _settings(self, channels: list[Channel], rate: float, centre: float | None) -> RxSettings:
         first = channels[0]
@@ -259,7 +263,7 @@ class Tuning:
         if self.freqs:
             if not self.plan:  # a rate too low for the bandwidth is not the fault of --freq
                 self._check_rate(sample_rate)
-            centres = [self.center_freq(each) or 0.0 for each in center_freqs(recording) or [None]]
+            centres = [self.center_freq(each) or 0.0 for each in _or(center_freqs(recording), None)]
             warnings += self._check_band(self.true_rate(sample_rate), centres)
         return warnings
 

@@ -48,6 +48,16 @@ def _add_band_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_sending_plan_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--plan",
+        type=_plan,
+        metavar="NAME",
+        help="a network's channel and settings, such as meshtastic-eu868, meshcore-us or aprs-eu; "
+        "where it has several, pick one with --freq and --sf",
+    )
+
+
 def add_device_options(parser: argparse.ArgumentParser, *, many_channels: bool = False) -> None:
     parser.add_argument("--format", help=f"of a recording, if not by its name: {FORMAT_CHOICES}")
     if many_channels:
@@ -81,5 +91,5 @@ def tuning_keywords(args: argparse.Namespace) -> dict[str, Any]:
 
 def sending_keywords(args: argparse.Namespace) -> dict[str, Any]:
     """What to send and how, as keywords for Destination, Sender or Transceiver."""
-    keywords = {name: getattr(args, name) for name in ("freq", "duty_cycle")}
+    keywords = {name: getattr(args, name, None) for name in ("plan", "freq", "duty_cycle")}
     return {**tx_keywords(args), **place_keywords(args), **keywords}

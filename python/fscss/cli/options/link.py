@@ -138,7 +138,7 @@ def tx_keywords(args: argparse.Namespace) -> dict[str, Any]:
     """The given options, as keywords for TxSettings."""
     if args.sync_word == "any":
         raise ValueError("a transmitter needs one --sync-word, 0x00 to 0xFF; any is for receivers")
-    return _given(args, _TX)
+    return _given(args, _TX, "lora" if getattr(args, "plan", None) else "im")
 
 
 def rx_keywords(args: argparse.Namespace) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""KISS over TCP, as packet-radio programs speak it. Its names serve the command, and may change."""
+"""KISS and AX.25, as packet-radio programs speak them. These names may change."""
 
+from ._ax25 import from_tnc2, to_tnc2
 from ._framing import MAX_PACKET, Command, KissFrame, KissParser, kiss_frame
 from ._parts import PacketJoiner, packet_payloads
 from ._server import KissServer
@@ -12,6 +13,8 @@ __all__ = [
     "KissParser",
     "KissServer",
     "PacketJoiner",
+    "from_tnc2",
     "kiss_frame",
     "packet_payloads",
+    "to_tnc2",
 ]

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""KISS clients on TCP. Each has its own threads and bounded queue, so none holds up another."""
+"""KISS clients on TCP and on a serial port.
+
+Each has its own threads and bounded queue, so none holds up another.
+"""
 
 import contextlib
 import queue
@@ -9,23 +12,23 @@ import time
 from collections.abc import Callable
 
 from ._framing import MAX_PACKET, KissFrame, KissParser, kiss_frame
+from ._pty import Pty, PtyConnection
 
 MOST_CLIENTS = 32
 _BACKLOG = 1024  # frames that wait for one client
 _SOCKET_BUFFER = 1 << 16  # bytes each way; the system's own would grow to megabytes
 _LAST_CHANCE = 2.0  # s for the clients to take their frames at the end
 _RETRY_TIME = 0.1  # s
+_PTY_POLL_TIME = 0.02  # s
 
 
 class _Client:
-    def __init__(self, connection: socket.socket, name: str) -> None:
+    def __init__(self, connection: socket.socket | PtyConnection, name: str) -> None:
         self.name = name
         self.connection = connection
         self.outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self.missed = 0  # frames
         self.writer = threading.Thread(target=self._write, daemon=True)
-        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
 
     def _write(self) -> None:
         with contextlib.suppress(OSError):
@@ -42,13 +45,14 @@ class _Client:
 class KissServer:
     """``on_frame`` runs on the client's own thread, and TCP holds that client back while it waits.
 
-    ``on_event`` gets a line for each client that comes, goes or misbehaves.
+    ``on_event`` gets a line for each client that comes, goes or misbehaves. With no ``port``
+    there is no TCP.
     """
 
     def __init__(
         self,
         host: str,
-        port: int,
+        port: int | None,
         on_frame: Callable[[KissFrame], None],
         on_event: Callable[[str], None],
     ) -> None:
@@ -57,20 +61,32 @@ class KissServer:
         self._clients: set[_Client] = set()
         self._closed = threading.Event()
         self.had_a_client = threading.Event()
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        self._socket = socket.create_server((host, port), family=family)
-        for option in socket.SO_RCVBUF, socket.SO_SNDBUF:
-            self._socket.setsockopt(socket.SOL_SOCKET, option, _SOCKET_BUFFER)
-        self.host, self.port = self._socket.getsockname()[:2]
+        self._pty: Pty | None = None
+        self._pty_reader = threading.Thread(target=self._serve_pty, daemon=True)
+        self._socket: socket.socket | None = None
+        self.host, self.port = host, port
+        if port is not None:
+            family = socket.AF_INET6 if ":" in host else socket.AF_INET
+            self._socket = socket.create_server((host, port), family=family)
+            for option in socket.SO_RCVBUF, socket.SO_SNDBUF:
+                self._socket.setsockopt(socket.SOL_SOCKET, option, _SOCKET_BUFFER)
+            self.host, self.port = self._socket.getsockname()[:2]
+
+    def add_pty(self, path: str) -> None:
+        """Offer a serial port at this path too, before start()."""
+        self._pty = Pty(path)
 
     def start(self) -> None:
         """Until now, clients have had to wait."""
-        threading.Thread(target=self._accept, daemon=True).start()
+        if self._socket:
+            threading.Thread(target=self._accept, args=(self._socket,), daemon=True).start()
+        if self._pty:
+            self._pty_reader.start()
 
-    def _accept(self) -> None:
+    def _accept(self, listening: socket.socket) -> None:
         while not self._closed.is_set():
             try:
-                connection, (host, port, *_) = self._socket.accept()
+                connection, (host, port, *_) = listening.accept()
             except OSError:  # closed, or short of descriptors for now
                 self._closed.wait(_RETRY_TIME)
                 continue
@@ -78,12 +94,24 @@ class KissServer:
                 connection.close()
                 self._on_event(f"refused {host}:{port}, since {MOST_CLIENTS} clients are connected")
                 continue
-            client = _Client(connection, f"{host}:{port}")
-            client.writer.start()
-            self._clients.add(client)
-            self.had_a_client.set()
-            self._on_event(f"{client.name} connected")
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+            client = self._welcome(connection, f"{host}:{port}")
             threading.Thread(target=self._read, args=(client,), daemon=True).start()
+
+    def _serve_pty(self) -> None:
+        """Nothing signals that a program has opened the port, so it is polled."""
+        while (pty := self._pty) and not self._closed.wait(_PTY_POLL_TIME):
+            if pty.has_program:
+                self._read(self._welcome(PtyConnection(pty), pty.path))
+
+    def _welcome(self, connection: socket.socket | PtyConnection, name: str) -> _Client:
+        client = _Client(connection, name)
+        client.writer.start()
+        self._clients.add(client)
+        self.had_a_client.set()
+        self._on_event(f"{name} connected")
+        return client
 
     def _read(self, client: _Client) -> None:
         parser = KissParser()
@@ -120,11 +148,18 @@ class KissServer:
 
     def close(self) -> None:
         self._closed.set()
-        with contextlib.suppress(OSError):
-            self._socket.shutdown(socket.SHUT_RDWR)  # wakes accept()
-        self._socket.close()
+        if self._socket:
+            with contextlib.suppress(OSError):
+                self._socket.shutdown(socket.SHUT_RDWR)  # wakes accept()
+            self._socket.close()
         deadline = time.monotonic() + _LAST_CHANCE
         for client in self._clients.copy():
             client.hang_up(max(0.0, deadline - time.monotonic()))
-            client.connection.close()
+            if isinstance(client.connection, socket.socket):
+                client.connection.close()
         self._clients.clear()
+        if pty := self._pty:
+            if self._pty_reader.is_alive():
+                self._pty_reader.join(max(0.0, deadline - time.monotonic()))
+            self._pty = None
+            pty.close(deadline)
