@@ -5,17 +5,25 @@ Each class takes the name of a recording, ``-`` for a pipe, or a radio such as `
 context manager. Remarks and warnings go to the logger ``gnuradio.fscss``.
 """
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING, Any as _Any
+
 from .._duty_cycle import DutyCycle
 from ._carrier_sense import CarrierSense
 from ._channel_access import ChannelAccess
 from ._destination import Destination
 from ._listener import Listener, listen
-from ._modem import KissModem
 from ._sender import Sender
 from ._sink import SampleSink
 from ._source import SampleBlock, SampleSource
 from ._transceiver import Transceiver
 from ._tuning import Tuning, mirrored as mirrored
+
+if _TYPE_CHECKING:
+    from ._blocks import radio_rx, radio_tx
+    from ._modem import KissModem
+
+_LAZY = {"KissModem": "._modem", "radio_rx": "._blocks", "radio_tx": "._blocks"}
 
 __all__ = [
     "CarrierSense",
@@ -31,4 +39,13 @@ __all__ = [
     "Transceiver",
     "Tuning",
     "listen",
+    "radio_rx",
+    "radio_tx",
 ]
+
+
+def __getattr__(name: str) -> _Any:
+    """These load at their first use, so that listening starts sooner."""
+    if name in _LAZY:
+        return getattr(_import_module(_LAZY[name], __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
