@@ -11,7 +11,6 @@ struct Detection {
     double bandwidth; ///< Hz
     int sf;
     bool inverted;
-    double strength; ///< nats a chirp; it levels off for strong ones
 };
 
 } // namespace gr::fscss::dsp::scan

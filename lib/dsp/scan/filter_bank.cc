@@ -18,7 +18,6 @@ constexpr int group = 32; ///< bins, over whose mean powers the median is taken
 /// enough to be found; more would leave more of a tone.
 constexpr float limit = 8;
 
-constexpr float output_level = 11;     ///< RMS of noise: bytes then have room both ways
 constexpr float deepest_floor = 1e-10; ///< under the strongest group, for samples with no noise
 
 // In bandwidths.
@@ -145,7 +144,7 @@ void FilterBank::extract(const Sample* spectrum, int centre_bin, SubBand& sub_ba
         bins[-k & (output_size_ - 1)] = spectrum[bin < 0 ? bin + input_size_ : bin];
     }
     const float floor = median_power(bins, output_size_);
-    const float unit = output_level / std::sqrt(2.f * reach); // the RMS of a bin of noise
+    const float unit = SubBand::noise_level / std::sqrt(2.f * reach); // the RMS of a bin of noise
     if (std::isnormal(floor))
         stream_loops::limit(bins, output_size_, unit / std::sqrt(floor), unit * std::sqrt(limit));
     else

@@ -147,14 +147,14 @@ void RunDetector::test_due_cells(Polarity& polarity, const SubBand& sub_band,
     for (const auto& [cell, run] : runs) {
         const auto outdoes = [&, cell = cell, run = run](const std::pair<int, Run>& other) {
             const double apart = std::remainder(other.second.frequency - run.frequency, 1);
-            return other.second.strength > run.strength &&
+            return other.second.energy > run.energy &&
                    std::abs(std::remainder(other.first - cell, bandwidth_bins_)) <= peak_reach &&
                    std::abs(apart) * sweep_.samples_a_chip < same_run;
         };
         if (std::none_of(runs.begin(), runs.end(), outdoes))
             detections.push_back({run.end / sub_band.rate(),
                                   sub_band.centre() + run.frequency * sub_band.rate(),
-                                  sweep_.bandwidth, sweep_.sf, polarity.inverted, run.strength});
+                                  sweep_.bandwidth, sweep_.sf, polarity.inverted});
     }
 }
 

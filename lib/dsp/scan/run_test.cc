@@ -8,10 +8,12 @@
 // Tones, FSK and chirps of other slopes only cross the line, so little of them is coherent.
 //
 // Twice the bandwidth at two SFs more has the same slope. Those chirps fill only every second
-// line, and those of half the bandwidth only half of a stretch.
+// line, and those of half the bandwidth only half of a stretch. A strong preamble whose period
+// divides this one's is a comb of tones, which fits many parallel lines equally well.
 
 #include "dsp/scan/run_test.h"
 
+#include "dsp/filters/fft.h"
 #include "dsp/scan/scratch.h"
 
 #include <algorithm>
@@ -40,10 +42,19 @@ constexpr double clip = 12;       ///< of a chirp, so that a few data chirps are
 constexpr double least_sum = 40;  ///< noise reaches it a few times a minute in 2 MS/s
 constexpr double unsure_sum = 28; ///< the run may have only begun
 constexpr double filled = 2.3;
-constexpr int least_filled = 5;
+constexpr std::size_t least_filled = 5;
+
+// A strong chirp leaks into the lines beside it, and coherently. So the noise is taken for no less
+// than these shares of the sub-band's own, and of the strongest chirp.
+constexpr float least_noise_share = 0.5;
+constexpr float sidelobe_share = 0.25;
 
 constexpr double least_balance = 0.25; ///< between the even and the odd chirps
 constexpr double most_in_half = 0.85;  ///< of a stretch's signal
+
+constexpr int own_skirt = 2; ///< bins
+constexpr float rival_share = 0.45;
+constexpr int most_rivals = 2; ///< echoes, or preambles that collide
 
 /// Running sums, from which that of any stretch follows.
 template <class Value>
@@ -168,6 +179,33 @@ bool fills_symbol(const Lines& lines, const Track& track)
     return best_half < most_in_half * whole;
 }
 
+/// Whether the chirps that start at these samples have few parallel ones that repeat as they do.
+bool stands_alone(const SubBand& sub_band, const Sweep& sweep, bool inverted, double carrier,
+                  const std::vector<std::int64_t>& starts)
+{
+    const int size = sweep.size, reach = (1 << sweep.sf) / 2;
+    const Fft fft(size);
+    volk::vector<Sample> dechirp(size), samples(size), bins(size);
+    sweep.write_dechirp(carrier, inverted, size, dechirp.data());
+    std::vector<float> sums(2 * reach + 1);
+    float own_sum = 0;
+    for (const std::int64_t start : starts) {
+        sub_band.read(start, size, samples.data());
+        stream_loops::multiply(samples.data(), dechirp.data(), size, samples.data());
+        fft(samples.data(), bins.data());
+        const auto power = [&](int bin) { return std::norm(bins[bin & (size - 1)]); };
+        const float own = std::max({power(-1), power(0), power(1)});
+        own_sum += own;
+        for (int bin = -reach; bin <= reach; ++bin) // limited, so that data chirps add little
+            sums[bin + reach] += std::min(power(bin), own);
+    }
+    int rivals = 0;
+    for (int i = 1; i < 2 * reach; ++i)
+        rivals += std::abs(i - reach) > own_skirt && sums[i] > rival_share * own_sum &&
+                  sums[i] > sums[i - 1] && sums[i] >= sums[i + 1];
+    return rivals <= most_rivals;
+}
+
 } // namespace
 
 Run test_run(const SubBand& sub_band, const Sweep& sweep, bool inverted, double frequency,
@@ -178,31 +216,40 @@ Run test_run(const SubBand& sub_band, const Sweep& sweep, bool inverted, double 
     const bool is_steady = sweep.sf <= steady_sf && (1 << sweep.sf) / sweep.bandwidth < steady_time;
     const Track track = best_track(lines, is_steady ? 0 : most_slip);
 
+    std::array<float, tested_chirps> coherent; // energy
+    for (int chirp = 0; chirp < tested_chirps; ++chirp)
+        coherent[chirp] =
+            lines[chirp].energy_from(track.place) *
+            coherent_share(lines[chirp], sums_of(lines[chirp], track.thirds_at(chirp)),
+                           track.place);
+    const float least_noise =
+        std::max(least_noise_share * sweep.size * SubBand::noise_level * SubBand::noise_level,
+                 sidelobe_share * *std::max_element(coherent.begin(), coherent.end()));
+
     std::array<double, 2> by_parity{};
     double clipped_sum = 0;
-    int filled_chirps = 0, last_filled = 0;
+    const int delay = track.place * sweep.size / steps;
+    std::vector<std::int64_t> starts; // of the chirps that are there
     for (int chirp = 0; chirp < tested_chirps; ++chirp) {
-        const Line& line = lines[chirp];
-        const float share =
-            coherent_share(line, sums_of(line, track.thirds_at(chirp)), track.place);
-        const double nats = -(segments - 1) * std::log(1 - std::min(share, 0.99f));
+        const float noise = lines[chirp].energy_from(track.place) - coherent[chirp];
+        const double nats =
+            (segments - 1) * std::log1p(coherent[chirp] / std::max(noise, least_noise));
         by_parity[chirp % 2] += nats;
         clipped_sum += std::min(nats, clip);
-        if (nats > filled) {
-            ++filled_chirps;
-            last_filled = chirp;
-        }
+        if (nats > filled)
+            starts.push_back(sweep.start_of(first_window + chirp) + delay);
     }
     if (clipped_sum < unsure_sum)
         return {};
     const auto [weaker, stronger] = std::minmax(by_parity[0], by_parity[1]);
-    if (clipped_sum < least_sum || filled_chirps < least_filled ||
+    if (clipped_sum < least_sum || starts.size() < least_filled ||
         weaker < least_balance * stronger || !fills_symbol(lines, track))
         return {Run::unsure};
-    const double delay = double(track.place) / steps * sweep.size;
-    return {Run::preamble, std::remainder(frequency + sweep.slope(inverted) * delay, 1),
-            sweep.start_of(first_window + last_filled + 1) + delay,
-            (weaker + stronger) / tested_chirps};
+    const double carrier = std::remainder(frequency + sweep.slope(inverted) * delay, 1);
+    if (!stands_alone(sub_band, sweep, inverted, carrier, starts))
+        return {};
+    return {Run::preamble, carrier, starts.back() + sweep.symbol(),
+            *std::max_element(coherent.begin(), coherent.end())};
 }
 
 } // namespace gr::fscss::dsp::scan

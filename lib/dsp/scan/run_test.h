@@ -14,7 +14,7 @@ struct Run {
     enum Verdict { noise, unsure, preamble } verdict = noise;
     double frequency = 0; ///< of the carrier, in cycles a sample, to about 0.1 bandwidths
     double end = 0;       ///< the sample at which the last of its chirps ends
-    double strength = 0;  ///< nats a chirp; it levels off for strong ones
+    double energy = 0;    ///< of its strongest chirp, in the sub-band's own scale
 };
 
 /// Whether whole chirps of this sweep repeat in the `tested_chirps` windows up to `last_window`.

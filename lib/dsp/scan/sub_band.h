@@ -12,6 +12,9 @@ namespace gr::fscss::dsp::scan
 class SubBand
 {
 public:
+    /// The RMS that its noise is scaled to: bytes then have room both ways.
+    static constexpr float noise_level = 11;
+
     /// Hz, samples a second, and samples. Every append() must divide the capacity.
     SubBand(double centre, double rate, int capacity);
 

@@ -32,8 +32,7 @@ void bind_search(py::module& module)
         .def_readonly("offset", &Detection::offset)
         .def_readonly("bandwidth", &Detection::bandwidth)
         .def_readonly("sf", &Detection::sf)
-        .def_readonly("inverted", &Detection::inverted)
-        .def_readonly("strength", &Detection::strength);
+        .def_readonly("inverted", &Detection::inverted);
     py::class_<BlindSearch>(module, "BlindSearch")
         .def(py::init<double, std::vector<double>, const std::vector<int>&, int>())
         .def("feed", fed(&BlindSearch::feed))
