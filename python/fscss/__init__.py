@@ -34,12 +34,19 @@ __all__ = [
     "Codebook",
     "Frame",
     "FrameInfo",
+    "Link",
     "Plan",
+    "Preamble",
     "Receiver",
     "ReceiverStats",
     "RxSettings",
+    "ScanResult",
+    "Scanner",
+    "Suggestion",
+    "Survey",
     "Transmitter",
     "TxSettings",
+    "Waterfall",
     "__version__",
     "chirp_mapper",
     "dechirp",
@@ -57,16 +64,31 @@ __all__ = [
     "preamble_sync",
     "receive",
     "rx",
+    "scan",
     "soft_detect",
     "soft_detector",
+    "suggest_settings",
     "tx",
 ]
+
+_LATE = {
+    "Link": "._scan.links",
+    "Preamble": "._scan.finds",
+    "ScanResult": "._scan.survey",
+    "Scanner": "._scan.scanner",
+    "Suggestion": "._scan.suggestions",
+    "Survey": "._scan.survey",
+    "Waterfall": "._scan.waterfall",
+    "listen": ".station",
+    "scan": "._scan.survey",
+    "suggest_settings": "._scan.suggestions",
+}
 
 
 def __getattr__(name: str) -> _Any:
     """The subpackages load at their first use, since most flowgraphs need none."""
-    if name == "listen":
-        return _import_module(".station", __name__).listen
+    if name in _LATE:
+        return getattr(_import_module(_LATE[name], __name__), name)
     if name in ("io", "protocols", "reference", "sim", "station"):
         return _import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -72,9 +72,7 @@ class Listener(ExitStack):
         is_shared = self.settings.threads > 1
         for block in self.source.blocks(_SHARED_BLOCK if is_shared else size, read_ahead=is_shared):
             if record:
-                if block.retuned or block.time is not None:
-                    record.mark(block.center_freq, block.time)
-                record.write(block.samples)
+                block.save(record)
             if block.retuned:
                 yield from self._flush()
                 self._retune(block)

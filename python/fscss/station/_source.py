@@ -11,7 +11,7 @@ from .._checks import Samples, real_number
 from .._plans import Plan
 from .._settings import RxSettings
 from .._text import counted, with_prefix
-from ..io import PIPE, RecordingReader, center_freqs, open_recording, sample_count
+from ..io import PIPE, Recorder, RecordingReader, center_freqs, open_recording, sample_count
 from ..io.radio import RadioSource, check_ppm, is_radio
 from ._places import (
     POLL_TIME,
@@ -37,6 +37,12 @@ class SampleBlock(NamedTuple):
     center_freq: float | None  #: Hz, if known
     time: float | None  #: UTC of the first sample; None where it simply follows the block before
     retuned: bool  #: the centre differs from that of the block before
+
+    def save(self, recorder: Recorder) -> None:
+        """Append it to a recording, with its frequency and time where those are news."""
+        if self.retuned or self.time is not None:
+            recorder.mark(self.center_freq, self.time)
+        recorder.write(self.samples)
 
 
 def _one_ahead(reads: Iterator[_Read]) -> Generator[_Read, None, None]:

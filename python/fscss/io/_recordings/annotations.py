@@ -7,6 +7,7 @@ import sqlite3
 from collections.abc import Iterator
 
 from ..._link import Frame
+from ..._scan.finds import Preamble
 from .sigmf_json import GENERATOR, START, Metadata
 from .sigmf_meta import whole
 
@@ -14,15 +15,16 @@ _COUNT = "core:sample_count"
 _IDENTITY = ("fscss:phy", "fscss:sf", "fscss:payload_hex")
 
 
-def annotation(frame: Frame) -> Metadata:
-    measured = frame.metadata()
-    carrier = (frame.offset_hz if frame.freq_hz is None else frame.freq_hz) + frame.cfo_hz
+def annotation(found: Frame | Preamble) -> Metadata:
+    measured = found.metadata()
+    carrier = measured.get("freq_hz", found.offset_hz) + measured["cfo_hz"]
+    kind = {"lora": "LoRa", "im": "FSCSS-IM", None: "Preamble"}[measured.get("phy")]
     return {
         START: max(0, measured.pop("sample")),
         _COUNT: measured.pop("samples"),
-        "core:freq_lower_edge": carrier - frame.bandwidth / 2,
-        "core:freq_upper_edge": carrier + frame.bandwidth / 2,
-        "core:label": f"{'LoRa' if frame.phy == 'lora' else 'FSCSS-IM'} SF{frame.sf}",
+        "core:freq_lower_edge": carrier - found.bandwidth / 2,
+        "core:freq_upper_edge": carrier + found.bandwidth / 2,
+        "core:label": f"{kind} SF{found.sf}",
         **{f"fscss:{name}": value for name, value in measured.items()},
     }
 
