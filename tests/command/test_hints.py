@@ -8,7 +8,7 @@ import re
 import numpy as np
 import pytest
 from gnuradio.fscss import ReceiverStats, io
-from gnuradio.fscss.cli.hints import Clues, trials
+from gnuradio.fscss.cli.hints import Clues
 from support.commands import called, json_payloads, shared
 from support.signals import bursts, with_noise
 
@@ -83,8 +83,7 @@ def test_one_channel_of_a_plan():
     assert hint.endswith("try --sync-word 0x12")
 
 
-def test_without_a_frame_only_what_was_seen_is_said(monkeypatch):
-    monkeypatch.setattr(trials, "_CPU_SECONDS", 0.5)
+def test_without_a_frame_only_what_was_seen_is_said():
     cut = bursts([bytes(range(99))], 999, phy="lora")
     cut[25_000:] = 0
     with_noise(cut[:40_000], 10).tofile("a.cf32")

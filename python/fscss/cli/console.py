@@ -3,6 +3,7 @@
 
 import contextlib
 import logging
+import math
 import sys
 from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar
@@ -58,7 +59,10 @@ def progress(items: Iterable[Any] | None = None, total: int | None = None) -> An
 
 
 class SignalProgress:
-    """How far through a recording of ``total`` seconds a run is; nothing if that is None."""
+    """How far through a recording of ``total`` seconds a run is; nothing if that is None.
+
+    With an infinite ``total`` it counts the seconds.
+    """
 
     _drawn: ClassVar[Any] = None  # the bar that is on the terminal's last line
 
@@ -66,12 +70,14 @@ class SignalProgress:
         self._bar = None
         if total and sys.stderr.isatty():
             form = "{percentage:3.0f}%|{bar}| {n:,.0f} of {total:,.0f} s{postfix}, {remaining} left"
+            if total == math.inf:
+                total, form = None, "{n:,.0f} s{postfix}"
             self._bar = tqdm.tqdm(total=total, bar_format=form, delay=1, leave=False, miniters=0)
 
     def show(self, seconds: float, frames: int) -> None:
         if (bar := self._bar) is not None:
             bar.set_postfix_str(counted(frames, "frame"), refresh=False)
-            if bar.update(min(seconds, bar.total) - bar.n):
+            if bar.update(min(seconds, bar.total or math.inf) - bar.n):
                 SignalProgress._drawn = bar
 
     @classmethod

@@ -4,9 +4,10 @@
 import argparse
 import json
 import sys
+from collections.abc import Iterator
 from typing import Any
 
-from .. import Frame
+from .. import Frame, RxSettings
 from ..protocols import PROTOCOLS, Decoder, key_files
 from .console import quoted
 from .tally import channel_name
@@ -57,6 +58,17 @@ def _for_stdout(text: str) -> str:
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
+def _untold(frame: Frame, told: RxSettings | None) -> Iterator[str]:
+    if not (told and told.implicit_header and frame.phy == "lora"):
+        yield "uncoded" if frame.code_rate == "none" else f"CR {frame.code_rate}"
+    channels = told.channels if told else ()
+    words = {told.sync_word if c.sync_word is None else c.sync_word for c in channels if told}
+    if not told or told.sync_word == "any" or len(words) > 1:
+        yield f"sync 0x{frame.sync_word:02X}"
+    if frame.inverted and not (told and told.invert_chirps):
+        yield "inverted"
+
+
 class FrameLines:
     """Make it before a radio is opened: it reads the keys, and refuses bad ones."""
 
@@ -65,7 +77,14 @@ class FrameLines:
         self._decoder = _decoder(args)
         self.paths = key_files(args.key)  # what it read, for refuse_overwriting()
 
-    def line(self, frame: Frame, sample_rate: float, names_channel: bool = True) -> str:
+    def line(
+        self,
+        frame: Frame,
+        sample_rate: float,
+        names_channel: bool = True,
+        told: RxSettings | None = None,
+    ) -> str:
+        """As text, it leaves out the settings that a receiver was ``told``."""
         meaning, keys = self._decoder.describe(frame) if self._decoder else (None, {})
         if self._as_json:
             keys = frame.metadata() | keys
@@ -77,7 +96,7 @@ class FrameLines:
             place = channel_name(frame.freq_hz or frame.offset_hz, frame.freq_hz is None)
             parts.append(f"{place} BW {frame.bandwidth / 1e3:g}k")
         parts += [
-            f"{frame.phy} SF{frame.sf} K={frame.chirps}",
+            " ".join([f"{frame.phy} SF{frame.sf} K={frame.chirps}", *_untold(frame, told)]),
             f"SNR {frame.snr_db:+.1f} dB",
             f"CFO {round(frame.cfo_hz):+d} Hz",
             f"{frame.length} B{' unchecked' * (not frame.checked and not frame.damaged)}",

@@ -2,8 +2,7 @@
 """What rx and receive share: their options, Ctrl-C, the progress bar and the summary."""
 
 import argparse
-import signal
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import ExitStack
 
 from .. import Frame
@@ -11,11 +10,11 @@ from .._text import counted, duration, with_prefix
 from ..io import Recorder
 from ..station import Listener, SampleBlock
 from .console import SignalProgress, note
-from .hints import Clues, why_no_frames
+from .hints import Clues, hints
 from .options import device as device_options
 from .options.link import add_link_options, add_receiver_options
 from .options.units import positive_number
-from .signals import on_interrupt
+from .signals import on_interrupt, stop_source
 
 
 def add_listening_options(parser: argparse.ArgumentParser) -> None:
@@ -32,10 +31,10 @@ class Listening(ExitStack):
 
     def __init__(self, args: argparse.Namespace) -> None:
         super().__init__()
-        self._args = args
         self._begun = self._ended = False
         self._clues = Clues()
         keywords = device_options.place_keywords(args) | device_options.tuning_keywords(args)
+        self._keywords = keywords
         self.listener = self.enter_context(
             Listener(args.source, duration=args.duration, **keywords)
         )
@@ -45,10 +44,9 @@ class Listening(ExitStack):
         self.enter_context(on_interrupt(self._interrupt))
 
     def _interrupt(self, number: int) -> None:
-        # A terminal that closes may hang up twice, and nobody is waiting then.
-        if not self._begun or (self.source.stopped and number != signal.SIGHUP):
+        if not self._begun:
             raise KeyboardInterrupt
-        self.source.stop()
+        stop_source(self.source, number)
 
     @property
     def paths(self) -> tuple[str, ...]:
@@ -56,7 +54,11 @@ class Listening(ExitStack):
         return () if self.source.radio else self.source.files or (self.source.name,)
 
     def frames(
-        self, record: Recorder | None = None, *, progress: bool = False
+        self,
+        record: Recorder | None = None,
+        *,
+        progress: bool = False,
+        on_block: Callable[[SampleBlock], object] = lambda _: None,
     ) -> Generator[Frame, None, None]:
         """``record`` saves the samples. ``progress`` is shown on a terminal."""
         self._begun = True
@@ -65,12 +67,14 @@ class Listening(ExitStack):
             note(source.description)
         with SignalProgress(source.length if progress else None) as bar:
 
-            def on_block(block: SampleBlock) -> None:
+            def see(block: SampleBlock) -> None:
+                on_block(block)
                 if not listener.frame_count:
                     self._clues.see(source.samples_read, block.samples, listener.stats)
                 bar.show(source.position, listener.frame_count)
 
-            for frame in listener.frames(record=record, on_block=on_block):
+            for frame in listener.frames(record=record, on_block=see):
+                self._clues.hear(frame)
                 bar.hide()
                 yield frame
         self._clues.add(listener.stats)
@@ -91,7 +95,6 @@ class Listening(ExitStack):
                 f"to keep up with real time, further tries were left out ({stats.skipped:,}); "
                 "on a recording, --thorough makes them"
             )
-        if self._ended and source.samples_read and not frames:
-            can_reread = bool(source.files) and not source.stopped
-            for hint in why_no_frames(self._args, self._clues, can_reread):
+        if self._ended and (not frames or len(self.settings.all_channels) > 1):
+            for hint in hints(source, self._keywords, self._clues):
                 note(f"hint: {hint}")

@@ -5,6 +5,16 @@ import signal
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
+from ..station import SampleSource
+
+
+def stop_source(source: SampleSource, number: int) -> None:
+    """The first signal ends its samples as the end of a file would. A second one interrupts."""
+    # A terminal that closes may hang up twice, and nobody is waiting then.
+    if source.stopped and number != signal.SIGHUP:
+        raise KeyboardInterrupt
+    source.stop()
+
 
 @contextmanager
 def on_interrupt(handler: Callable[[int], None]) -> Iterator[None]:

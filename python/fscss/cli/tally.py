@@ -2,7 +2,7 @@
 """The table of frames that ends a run of rx."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from .. import Frame
 from .._text import counted, with_prefix
@@ -30,12 +30,16 @@ class Tally:
             place, is_offset, bandwidth, phy = row
             counts = (f"{self._rows[row][sf]:,}" for sf in sfs)
             table.append([channel_name(place, is_offset), with_prefix(bandwidth), phy, *counts])
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        for cells in table:
-            yield "  " + "  ".join(map(str.rjust, cells, widths))
+        yield from aligned(table)
         if rest := self._rows.keys() - shown:
             frames = counted(sum(self._rows[row].total() for row in rest), "frame")
             yield f"  and {frames} on {counted(len(rest), 'quieter channel')}"
+
+
+def aligned(table: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for cells in table:
+        yield "  " + "  ".join(map(str.rjust, cells, widths))
 
 
 def channel_name(hertz: float, is_offset: bool) -> str:

@@ -8,6 +8,7 @@ COMMANDS = {
     "receive": "receive a file, whole or not at all",
     "tx": "send one frame for each line",
     "rx": "print one line for each frame",
+    "scan": "find every LoRa and IM transmission, with nothing to guess",
     "tnc": "a two-way KISS modem on TCP",
     "plans": "the networks that --plan knows, and their channels",
     "info": "bit rate, airtime and PAPR of a setting",

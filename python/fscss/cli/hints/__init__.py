@@ -1,18 +1,47 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Why there were no frames. A hint names a setting only if a frame decoded with it."""
+"""Why frames are missing. A hint names a setting only if a frame decoded with it."""
 
-import argparse
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
+from ..._text import counted
+from ...station import SampleSource
+from ..console import note
 from .clues import Clues
-from .search import working_options
+from .flags import advice
 
-__all__ = ["Clues", "why_no_frames"]
+__all__ = ["Clues", "hints"]
+
+_SLOW_SEARCH = 1 << 20  # samples, whose search takes long enough to be announced
 
 
-def why_no_frames(args: argparse.Namespace, clues: Clues, is_file: bool) -> Iterator[str]:
-    """Only a file can be read again with other settings."""
-    if is_file and (hints := working_options(args, clues.likeliest_sample)):
-        yield from hints
-    else:
+def _working_options(source: SampleSource, told: Mapping[str, Any], clues: Clues) -> list[str]:
+    from ..._scan.suggestions import suggest_settings  # most runs never need it
+
+    if source.samples_read > _SLOW_SEARCH:
+        note("looking for other settings; Ctrl-C skips that")
+    found = suggest_settings(
+        source.name, around=clues.likeliest_sample or 0, should_stop=lambda: source.stopped, **told
+    )
+    if clues.frames:
+        more = (each for each in found if "ppm" in each.changes)
+        return [f"more frames decode with the clock corrected: {advice(s.changes)}" for s in more]
+    lines = [f"it also decodes this way: {advice(each.changes)}" for each in found[1:]]
+    for best in found[:1]:
+        frame = "a frame" if best.checked else "a frame with no CRC"
+        lines.insert(0, f"{frame} decodes with other settings: {advice(best.changes)}")
+        if best.other_links:
+            others = counted(best.other_links, "other link")
+            note(f"the recording holds at least {others} too: `fscss scan` lists them all")
+    return lines
+
+
+def hints(source: SampleSource, told: Mapping[str, Any], clues: Clues) -> Iterator[str]:
+    """For a run that has ended. ``told`` are the keywords that it listened with."""
+    if not source.samples_read or (clues.frames and not clues.is_off_frequency):
+        return
+    can_reread = source.files and not source.stopped
+    if can_reread and (options := _working_options(source, told, clues)):
+        yield from options
+    elif not clues.frames:
         yield clues.describe()

@@ -1,21 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a run has seen besides frames."""
+"""What a run has seen that may explain missing frames."""
 
 import numpy as np
 
-from ... import ReceiverStats
+from ... import Frame, ReceiverStats
 from ..._checks import Samples
 from ..._energy import energy
 from ..._text import counted
 
 _LOOKED_AT = 4096  # samples of an array; a rough level will do
 _STANDS_OUT = 1.5  # times the mean power
+_WORST_CRYSTAL = 30e-6  # of a sender; carriers that lie further off on average blame the receiver
 
 
 class Clues:
     def __init__(self) -> None:
         self.preambles = self.foreign_preambles = self.bad_headers = self.bad_payloads = 0
         self.newer_headers = self.long_interleaved = 0
+        self.frames = 0
+        self._carrier_errors = 0.0  # their sum, as shares of the frequency
         self._first_preamble: int | None = None  # sample
         self._loudest = 0.0, 0  # power and sample
         self._power_sum, self._arrays = 0.0, 0
@@ -31,6 +34,16 @@ class Clues:
                 self._loudest = max(self._loudest, (power, end))
                 self._power_sum += power
                 self._arrays += 1
+
+    def hear(self, frame: Frame) -> None:
+        if not frame.damaged:
+            self.frames += 1
+            self._carrier_errors += frame.cfo_hz / frame.freq_hz if frame.freq_hz else 0
+
+    @property
+    def is_off_frequency(self) -> bool:
+        """The frames that were heard lay at the edge of the search, so others may lie beyond."""
+        return abs(self._carrier_errors) > _WORST_CRYSTAL * self.frames
 
     def add(self, stats: ReceiverStats) -> None:
         """The counts of a receiver that has finished."""
@@ -51,10 +64,12 @@ class Clues:
     def describe(self) -> str:
         unread = self.preambles - self.bad_headers - self.bad_payloads
         counts = {
-            "with no valid header after it": self.bad_headers - self.newer_headers - self.long_interleaved,
+            "with no valid header after it": self.bad_headers
+            - self.newer_headers
+            - self.long_interleaved,
             "from a sender that is newer than this receiver": self.newer_headers,
             "with LoRa's long interleaver, which cannot be decoded": self.long_interleaved,
-            "with a header, but a payload that failed its CRC": self.bad_payloads,
+            "with a header, but a payload that could not be decoded": self.bad_payloads,
             "with no whole frame after it": unread,
             "with another sync word": self.foreign_preambles,
         }

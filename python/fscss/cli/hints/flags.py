@@ -1,10 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Options as the user would type them."""
+"""Keywords as the options that a user would type."""
 
+import shlex
+from collections.abc import Mapping
 from typing import Any
 
-_FLAGS = {"bandwidth": "--bw", "sample_rate": "--rate", "crc": "--no-crc"}
-_FIRST = ("format", "sample_rate", "freq", "offset", "bandwidth", "phy", "sf", "sync_word")
+_FLAGS = {
+    "source": "--from",
+    "bandwidth": "--bw",
+    "sample_rate": "--rate",
+    "center_freq": "--centre",
+    "crc": "--no-crc",
+}
+_FIRST = (
+    *("source", "format", "sample_rate", "center_freq", "ppm", "freq", "offset", "bandwidth"),
+    *("phy", "sf", "sync_word", "implicit_header", "payload_length"),
+)
 
 
 def _words(name: str, value: Any) -> str:
@@ -13,17 +24,26 @@ def _words(name: str, value: Any) -> str:
         return flag
     if name == "sync_word":
         return f"{flag} 0x{value:02X}"
-    if name == "freq":
-        return f"{flag} {value / 1e6:.10g}M"
+    if name in ("freq", "center_freq"):
+        return f"{flag} {value / 1e6:.12g}M"
     if name in ("sample_rate", "offset", "bandwidth", "max_cfo"):
-        return f"{flag} {value / 1e3:.10g}k"
-    return f"{flag} {value}"
+        return f"{flag} {value / 1e3 + 0.0:.{7 if name == 'bandwidth' else 10}g}k"
+    return f"{flag} {value:g}" if isinstance(value, float) else f"{flag} {shlex.quote(str(value))}"
 
 
-def advice(changes: dict[str, Any]) -> str:
-    """For example "try --sf 9, and leave out --ldro". None leaves an option out."""
-    names = sorted(changes, key=lambda name: (*_FIRST, name).index(name))
-    added = " ".join(_words(name, changes[name]) for name in names if changes[name] is not None)
-    left_out = " ".join(_words(name, None) for name in names if changes[name] is None)
+def _in_order(keywords: Mapping[str, Any]) -> list[str]:
+    return sorted(keywords, key=lambda name: (*_FIRST, name).index(name))
+
+
+def options(keywords: Mapping[str, Any]) -> str:
+    """For example "--bw 250k --sf 9". None leaves an option out."""
+    given = (name for name in _in_order(keywords) if keywords[name] is not None)
+    return " ".join(_words(name, keywords[name]) for name in given)
+
+
+def advice(changes: Mapping[str, Any]) -> str:
+    """For example "try --sf 9, and leave out --ldro"."""
+    added = options(changes)
+    left_out = " ".join(_words(name, None) for name in _in_order(changes) if changes[name] is None)
     parts = [f"try {added}"] * bool(added) + [f"leave out {left_out}"] * bool(left_out)
     return ", and ".join(parts)

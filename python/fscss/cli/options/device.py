@@ -6,7 +6,6 @@ from typing import Any
 
 from ..._plans import Plan, plan
 from ...io import FORMAT_CHOICES
-from ...station import mirrored as mirrored
 from .link import rx_keywords, tx_keywords
 from .units import hertz, hertz_list, number
 
@@ -58,12 +57,18 @@ def add_sending_plan_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_device_options(parser: argparse.ArgumentParser, *, many_channels: bool = False) -> None:
+def add_device_options(
+    parser: argparse.ArgumentParser, *, many_channels: bool = False, whole_band: bool = False
+) -> None:
+    """``--freq`` names one channel, or ``many_channels``, or the centre of the ``whole_band``."""
     parser.add_argument("--format", help=f"of a recording, if not by its name: {FORMAT_CHOICES}")
     if many_channels:
         _add_band_options(parser)
     add = parser.add_argument_group("radio").add_argument
-    if not many_channels:
+    if whole_band:
+        text = "frequency at the centre of the samples; a radio needs it (default: the recording's)"
+        parser.add_argument("--freq", "--centre", "--center", type=hertz, metavar="HZ", help=text)
+    elif not many_channels:
         add("--freq", type=hertz, metavar="HZ", help="centre of the channel; a radio needs it")
     add(
         "--gain",

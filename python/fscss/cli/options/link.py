@@ -30,7 +30,7 @@ def _word(row: Setting, text: str) -> str | tuple[str, ...]:
     return words if len(words) > 1 else words[0]
 
 
-def _spreading_factors(text: str) -> str | tuple[int, ...]:
+def spreading_factors(text: str) -> str | tuple[int, ...]:
     if text.lower() == "all":
         return "all"
     if not re.fullmatch(r"\d{1,3}(, ?\d{1,3})*", text):
@@ -67,7 +67,7 @@ def _reader(row: Setting) -> tuple[Callable[[str], Any], str]:
         Kind.REAL: (number, "X"),
         Kind.HERTZ: (hertz_list if row.several else hertz, "HZ"),
         Kind.WORD: (partial(_word, row), "|".join(row.choices)),
-        Kind.SF: (_spreading_factors if row.several else _spreading_factor, "SF"),
+        Kind.SF: (spreading_factors if row.several else _spreading_factor, "SF"),
         Kind.SYNC_WORD: (_sync_word, "WORD"),
         Kind.SHIFTS: (_sync_symbols, "A,B"),
     }
