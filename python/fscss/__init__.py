@@ -3,7 +3,8 @@
 
 Blocks have lower-case names, as elsewhere in GNU Radio. The subpackages are ``reference`` (NumPy
 prototypes), ``io`` (recordings and radios), ``station`` (listening and sending by frequency),
-``protocols`` (what other networks' payloads say) and ``sim`` (error rates).
+``protocols`` (what other networks' payloads say), ``sim`` (simulated error rates) and
+``measure`` (those of a real link).
 """
 
 from importlib import import_module as _import_module
@@ -89,6 +90,6 @@ def __getattr__(name: str) -> _Any:
     """The subpackages load at their first use, since most flowgraphs need none."""
     if name in _LATE:
         return getattr(_import_module(_LATE[name], __name__), name)
-    if name in ("io", "protocols", "reference", "sim", "station"):
+    if name in ("io", "measure", "protocols", "reference", "sim", "station"):
         return _import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

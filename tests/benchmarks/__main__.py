@@ -3,7 +3,18 @@ import sys
 
 from gnuradio.fscss.sim._results.tables import markdown_table
 
-from . import air, band, band_sensitivity, command, envelope, kernels, link, station, transfer
+from . import (
+    air,
+    band,
+    band_sensitivity,
+    command,
+    envelope,
+    kernels,
+    link,
+    measurement,
+    station,
+    transfer,
+)
 
 TABLES = {
     "symbols": kernels.symbols,
@@ -25,6 +36,7 @@ TABLES = {
     "start": band_sensitivity.start,
     "repair": transfer.repair,
     "repair-cost": transfer.cost,
+    "measure": measurement.accuracy,
     "turnaround": station.turnaround,
 }
 

@@ -21,10 +21,11 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import fscss
-from gnuradio.fscss import io, protocols
+from gnuradio.fscss import io, measure, protocols
 from gnuradio.fscss.cli.lines import payloads_of
 from gnuradio.fscss.io import kiss
 from gnuradio.fscss.io._recordings import json_stream
+from gnuradio.fscss.measure import _announcement
 from gnuradio.fscss.sim._symbols.codebook_file import read_sets
 
 sys.path.append(str(Path(__file__).parents[1]))  # as pytest does
@@ -162,6 +163,20 @@ def lines(data):
     )
 
 
+def announcement(data):
+    """Whatever schedule it takes can be laid out, in bursts of a bounded length."""
+    signal = measure.TestSignal(_announcement.parse(data).schedule, sf=7)
+    assert signal.burst(signal.burst_count - 1).airtime < 3
+
+
+def announcements():
+    mixed = measure.Schedule.of(
+        (1, 8), preset="fast", lora="4/8", levels=[0, -1, -9], burst_frames=1
+    )
+    schedules = mixed, measure.Schedule(burst_frames=9)
+    return [_announcement.Announcement(schedule, 3).payload() for schedule in schedules]
+
+
 def packet(decoder, seal, data):
     """``seal`` lets mutations reach what lies behind a cipher or a signature."""
     found = decoder.decode(seal(data[:255]))
@@ -243,6 +258,7 @@ def targets():
             [b"".join(kiss.packet_payloads(content, 58))],
         ),
         "lines": (lines, [b"01 ab\r\n0x1,0xFF\n", "01-AB\n".encode("utf-16")]),
+        "announcement": (announcement, announcements()),
         "codebook": (in_file("sets", read_sets), [b'sep=;\n"0";5 # a\n9;\n']),
         **packet_targets(),
     }

@@ -160,13 +160,16 @@ class Analyser:
         self._lock = threading.Lock()  # the kernels run without the GIL
         self._finished = False
         self._run: _Run | None = None
-        self._timeline = Timeline(self._link, self._begin, Origin())
+        self._timeline = self._new_timeline(0.0, 0.0)
         self._fed = 0  # samples
         self._scout: Receiver | None = None
         self._scouted_hz: float | None = None
         if (self.settings.max_cfo or 0) > USUAL_CFO * self._link.bandwidth:
             usual = announcer_settings(self._link).for_receiver()
             self._scout = Receiver(replace(usual, max_cfo=self.settings.max_cfo))
+
+    def _new_timeline(self, time: float, carrier_hz: float) -> Timeline:
+        return Timeline(self._link, self._begin, Origin(time, carrier_hz, self._link.invert_chirps))
 
     def _begin(self, layout: Layout) -> _Run:
         self._run = _Run(layout, self.detectors, self.add_noise)
@@ -193,8 +196,8 @@ class Analyser:
         if self._scouted_hz is not None and self._fed % _STEP == 0:
             self._scout = None
             if abs(self._scouted_hz) > _NEAR_CFO * self._link.bandwidth and not self._run:
-                origin = Origin(self._fed / self._link.sample_rate, self._scouted_hz)
-                self._timeline = Timeline(self._link, self._begin, origin)
+                now = self._fed / self._link.sample_rate
+                self._timeline = self._new_timeline(now, self._scouted_hz)
 
     def finish(self) -> Results | None:
         """End the stream, and give results()."""

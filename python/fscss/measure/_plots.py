@@ -22,7 +22,7 @@ _MARKERS = "os^vD<>Ph*X"
 _THEORY_STYLES = {True: (":", "theory, exact"), False: ("--", "theory, upper bound")}
 _THEORY_POINTS = 15
 _TREND_POINTS = 30
-_RESPONSE_FLOOR = -45  # dB
+_RESPONSE_FLOOR = -35  # dB
 
 
 def _style(number: int) -> dict[str, Any]:
@@ -43,11 +43,14 @@ def _draw_points(axes: Any, number: int, points: Sequence[tuple[float, ...]]) ->
             axes.plot(level, high, marker="$\\downarrow$", color=style["color"], alpha=0.6)
 
 
-def _draw_symbols(axes: Any, number: int, curve: Curve, x: str, y: str) -> set[bool]:
+def _draw_symbols(axes: Any, number: int, curves: Sequence[Curve], x: str, y: str) -> set[bool]:
     """Returns whether the theory that it drew is exact."""
+    curve = curves[number]
     colour, names = _style(number)["color"], (x, y, f"{y}_low", f"{y}_high")
     rates = [point.rate for point in curve.points if point.rate]
     _draw_points(axes, number, [tuple(getattr(rate, name) for name in names) for rate in rates])
+    if any(earlier.simulated == curve.simulated for earlier in curves[:number]):
+        return set()  # the other envelope's lines
     simulated = [rate for rate in curve.simulated if isinstance(rate, ErrorRate)]
     axes.plot(*([getattr(r, name) for r in simulated] for name in (x, y)), color=colour, lw=1)
     if not simulated or getattr(simulated[0], f"theory_{y}") is None:
@@ -88,8 +91,8 @@ def plot_curves(curves: Sequence[Curve], path: Path, *, title: str | None = None
         if curve.setting.coded:
             _draw_frames(panels[-1], number, curve)
         else:
-            theories |= _draw_symbols(panels[0], number, curve, "ebn0_db", "ber")
-            theories |= _draw_symbols(panels[1], number, curve, "snr_db", "ser")
+            theories |= _draw_symbols(panels[0], number, curves, "ebn0_db", "ber")
+            theories |= _draw_symbols(panels[1], number, curves, "snr_db", "ser")
         panels[-1].plot([], [], ls="", label=f"{curve.label}: {loss_text(curve)}", **_style(number))
     if rates:
         lowest = 0.2 / max(rate.symbols for rate in rates)
@@ -118,7 +121,7 @@ def _at_least(axes: Any, span: float) -> None:
 
 
 def _draw_response(axes: Any, diagnosis: Diagnosis, bandwidth: float) -> None:
-    axes.vlines(diagnosis.delays, _RESPONSE_FLOOR, diagnosis.response_db)
+    axes.vlines(diagnosis.delays, 2 * _RESPONSE_FLOOR, diagnosis.response_db)
     axes.plot(diagnosis.delays, diagnosis.response_db, "o", ms=4)
     axes.set(
         title="Impulse response",

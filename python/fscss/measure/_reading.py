@@ -23,6 +23,7 @@ class Origin(NamedTuple):
 
     time: float = 0.0  # s
     carrier_hz: float = 0.0
+    mirrored: bool = False  # about its own centre, so that its carrier offsets have the other sign
 
 
 class Reading:
@@ -46,7 +47,8 @@ class Reading:
         self.chips: Samples = tracked["chips"]
         self.starts: NDArray[np.float64] = tracked["starts"]  # chips into the capture
         self.times = origin.time + self.starts / layout.link.bandwidth  # s
-        self.carriers_hz = origin.carrier_hz + tracked["carriers"] / layout.symbol_time
+        bin_hz = (-1 if origin.mirrored else 1) / layout.symbol_time
+        self.carriers_hz = origin.carrier_hz + bin_hz * tracked["carriers"]
         self.after = tracked["after"]  # the tracker's state at the burst's end
         self._gains, self._phases = tracked["gains"].astype(complex), tracked["phases"]
         self.residues: NDArray[np.float64] = tracked["residues"].astype(float)  # power a chip

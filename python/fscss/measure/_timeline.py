@@ -54,7 +54,7 @@ class Timeline:
         self._begin, self._origin = begin, origin
         self._sf, self._size, self._bandwidth = link.sf, 1 << link.sf, link.bandwidth
         tuning = link._native()
-        tuning.offset += -origin.carrier_hz if link.invert_chirps else origin.carrier_hz
+        tuning.offset += origin.carrier_hz
         self.capture = native.Capture(tuning)
         announcer = announcer_settings(at_chip_rate(link.sf, link.bandwidth, 2))
         self.receiver = Receiver(announcer.for_receiver())

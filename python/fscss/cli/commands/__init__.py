@@ -18,5 +18,8 @@ COMMANDS = {
     "sim link": "the link's sensitivity and robustness table",
     "sim frontier": "bit rate against the SNR needed, for every setting",
     "sim schemes": "every modulation's bits a chip against Eb/N0",
+    "measure send": "send known symbols at falling levels",
+    "measure receive": "count their errors, and compare with the simulation",
+    "measure": "both of those in one process",
     "doctor": "check the installation",
 }
