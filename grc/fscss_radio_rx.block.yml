@@ -2,7 +2,7 @@
 id: fscss_radio_rx
 label: FSCSS Radio RX
 category: '[FSCSS]'
-flags: [python]
+flags: [python, throttle]
 
 parameters:
 -   id: radio
@@ -39,7 +39,7 @@ parameters:
 outputs:
 -   domain: stream
     dtype: complex
-    multiplicity: ${ 1 if samples else 0 }
+    hide: ${ not samples }
 -   domain: message
     id: out
     optional: true

@@ -2,7 +2,7 @@
 id: fscss_radio_tx
 label: FSCSS Radio TX
 category: '[FSCSS]'
-flags: [python]
+flags: [python, throttle]
 
 parameters:
 -   id: radio

@@ -80,6 +80,14 @@ def test_two_stations_exchange_frames_with_settings_of_their_own():
             b.receive(PATIENCE)
 
 
+def test_a_transceiver_finds_its_plans_channel_in_a_wider_recording():
+    burst = fscss.Transmitter(phy="lora", bandwidth=62.5e3, offset=125e3).burst(b"there")
+    with fscss.io.create_recording("wide.sigmf", 500e3, center_freq=910.4e6) as recording:
+        recording.write(burst)
+    with station.Transceiver("wide.sigmf", "out.cf32", "meshcore-us") as transceiver:
+        assert transceiver.receive(PATIENCE).payload == b"there"
+
+
 def test_a_pipe_that_leads_back_gives_echoes_which_are_counted():
     os.mkfifo("loop")
     with station.Transceiver("loop", "loop") as alone:

@@ -9,6 +9,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING, Any as _Any
 
 from .._duty_cycle import DutyCycle
+from ..io.radio import offset_in_band
 from ._carrier_sense import CarrierSense
 from ._channel_access import ChannelAccess
 from ._destination import Destination
@@ -39,6 +40,7 @@ __all__ = [
     "Transceiver",
     "Tuning",
     "listen",
+    "offset_in_band",
     "radio_rx",
     "radio_tx",
 ]

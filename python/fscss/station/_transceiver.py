@@ -87,6 +87,8 @@ class Transceiver(ExitStack):
         )
         self.settings = self.destination.settings  #: of the link
         self.max_payload = Transmitter(self.settings).max_payload  #: bytes
+        self.reads_pipe = not is_radio(self._source) and is_pipe(self._source, sys.stdin)
+        self.writes_pipe = not is_radio(sink) and (sink == PIPE or is_pipe(sink, sys.stdout))
         place = _for_place(keywords, self._source, sink)
         self._hearing = {name: place.get(name) for name in ("format", "ppm", "sample_rate")}
         self._hearing |= {"gain": gain, "antenna": antenna}
@@ -101,8 +103,6 @@ class Transceiver(ExitStack):
         self.frame_count = 0  #: frames received from other stations
         self.echo_count = 0  #: frames dropped as its own
         self.ended = False  #: the source has given its last frame
-        self.reads_pipe = not is_radio(self._source) and is_pipe(self._source, sys.stdin)
-        self.writes_pipe = not is_radio(sink) and (sink == PIPE or is_pipe(sink, sys.stdout))
         self._on_frame = on_frame or self._keep
         self._waiting: deque[Frame] = deque(maxlen=_MOST_WAITING)
         self._changed = threading.Condition()
@@ -116,13 +116,14 @@ class Transceiver(ExitStack):
     def _tuning(
         self, offset: float | None, plan: Plan | str | None, hear: dict[str, Any]
     ) -> dict[str, Any]:
-        """A recording's channel is where it says, whatever frequency is sent on."""
+        """Without a plan, a recording's channel is where it says, whatever frequency is sent on."""
         link, freq = self.settings.for_receiver(hear.get("payload_length")), self.destination.freq
         tuning = {field.name: getattr(link, field.name) for field in fields(RxSettings)}
         usual = RxSettings()
         tuning = {name: value for name, value in tuning.items() if value != getattr(usual, name)}
         tuning.pop("sample_rate", None)
-        tuning |= {"offset": offset, "freq": freq if is_radio(self._source) else None}
+        by_frequency = is_radio(self._source) or (plan and not self.reads_pipe)
+        tuning |= {"offset": offset, "freq": freq if by_frequency else None}
         if plan and freq:
             tuning["max_cfo"] = crystal_max_cfo(freq, link.bandwidth)
         Tuning(**(tuning := tuning | hear))  # a pipe would check it only once it has opened

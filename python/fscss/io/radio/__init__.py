@@ -6,6 +6,7 @@ rate and a tuning beside the DC spike. The link's transmitter or receiver then d
 and the frequency shift, given the radio's ``sample_rate`` and ``offset``.
 """
 
+from ._bands import offset_in_band as offset_in_band
 from ._options import RadioError, RadioOptions, check_ppm as check_ppm, is_radio
 from ._sink import RadioSink
 from ._source import RadioSource

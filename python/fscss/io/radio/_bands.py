@@ -39,8 +39,8 @@ def band_of(freq: float) -> Span | None:
     return Span(max(low for low, _ in around), min(high for _, high in around))
 
 
-def offset_in_band(freq: float, bandwidth: float, wanted: float) -> float:
-    """The largest offset up to ``wanted``, on either side, whose leaks stay inside the band.
+def offset_in_band(freq: float, bandwidth: float = 125e3, wanted: float = 250e3) -> float:
+    """A transmitter's largest offset up to ``wanted`` Hz whose leaks stay inside the band.
 
     Where there is no room beside the channel it is 0, which puts both leaks under the signal.
     """
