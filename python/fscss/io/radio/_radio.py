@@ -6,10 +6,10 @@ from typing import Any
 
 from gnuradio import gr
 
-from ._chatter import diverted_stderr, silence, silent_blocks
 from ._device import Device
-from ._handover import Handover
+from ._driver_messages import diverted_stderr, silence, silent_blocks
 from ._options import RadioError, RadioOptions, is_radio, parse_args
+from ._sample_queue import SampleQueue
 from ._soapy_opening import open_soapy
 from ._tuning import describe, set_antenna_and_gains, tune
 from ._usrp import open_usrp
@@ -49,7 +49,7 @@ class Radio:
         self.center_freq = tuning.center_freq
         self.offset = tuning.offset
         self._serial = parse_args(spec.partition(":")[2]).get("serial")
-        self._handover = Handover(queued)
+        self._queue = SampleQueue(queued)
         self._graph: Any = None
 
     def takes_turns_with(self, other: "Radio") -> bool:
@@ -78,7 +78,7 @@ class Radio:
 
     def _stop(self) -> None:
         with self._resources:
-            self._handover.close()
+            self._queue.close()
             self._stop_stream()
             self._device.release()
 

@@ -19,9 +19,9 @@ from numpy.typing import ArrayLike
 
 from ..._checks import Samples, flat_samples
 from ._bands import band_of
-from ._handover import Handover, Piece
 from ._options import RadioError, RadioOptions
 from ._radio import PATIENCE, POLL_TIME, Radio
+from ._sample_queue import Piece, SampleQueue
 from ._soapy_models import HackRf
 from ._usrp import Usrp
 
@@ -45,14 +45,14 @@ def _limit(parts: np.ndarray, out: np.ndarray, scale: float) -> None:
 
 
 class _Feeder(gr.sync_block):
-    def __init__(self, handover: Handover, transfer: int) -> None:
+    def __init__(self, queue: SampleQueue, transfer: int) -> None:
         super().__init__("radio_feeder", None, [np.complex64])
-        self._handover = handover
+        self._queue = queue
         self.set_output_multiple(transfer)
         self.set_min_output_buffer(0, _LEAD + 2 * transfer)
 
     def work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
-        piece = self._handover.take(len(outputs[0]))
+        piece = self._queue.take(len(outputs[0]))
         if piece is None:
             return _WORK_DONE
         count, first = len(piece.samples), self.nitems_written(0)
@@ -135,9 +135,9 @@ class RadioSink(Radio):
             if self._tagged:  # some USRPs hold seconds of samples
                 time.sleep(max(0.0, self._on_air_until + _USRP_LATENCY - time.monotonic()))
                 return
-            self._handover.close()
+            self._queue.close()
             self._stop_stream()
-            self._handover, self._handed, self._on_air_until = Handover(_QUEUED), 0, 0.0
+            self._queue, self._handed, self._on_air_until = SampleQueue(_QUEUED), 0, 0.0
 
     def close(self) -> None:
         """Wait until the last sample has left the antenna, and let go of the radio."""
@@ -178,11 +178,11 @@ class RadioSink(Radio):
         self._buffer[: self._held - count] = self._buffer[count : self._held]
         piece = Piece(samples, self._tagged and not self._in_burst, self._tagged and last)
         self._held, self._in_burst = self._held - count, not last
-        self._wait_until(lambda: self._handover.put(piece, timeout=0))
+        self._wait_until(lambda: self._queue.put(piece, timeout=0))
         self._handed += count
         if self._graph is None:
             # A flowgraph does not keep a Python block alive.
-            self._feeder = _Feeder(self._handover, self._transfer)
+            self._feeder = _Feeder(self._queue, self._transfer)
             self._start_stream(self._feeder, self._device.block)
         airtime = count / (self.sample_rate * _SLOWEST_CLOCK)
         self._on_air_until = max(self._on_air_until, time.monotonic()) + airtime

@@ -3,7 +3,7 @@
 
 import contextlib
 
-from ._chatter import silence
+from ._driver_messages import silence
 from ._options import RadioError, parse_args
 from ._soapy import SoapyDevice
 from ._soapy_models import Airspy, HackRf, LimeTransmitter, RtlSdr, SdrPlay

@@ -13,9 +13,9 @@ from gnuradio import gr
 
 from ..._checks import Samples
 from ._clock import SampleClock
-from ._handover import Handover, Piece
 from ._options import RadioOptions
 from ._radio import PATIENCE, POLL_TIME, Radio
+from ._sample_queue import Piece, SampleQueue
 from ._soapy_models import HackRf
 
 _QUEUED = 1 << 23  # samples by which the reader may fall behind before the driver feels it
@@ -27,9 +27,9 @@ _HACKRF_TRANSFERS = 8
 class _Collector(gr.sync_block):
     """gr-uhd, and gr-soapy from 3.10.5, tag the first sample and the first after each gap."""
 
-    def __init__(self, handover: Handover, sample_rate: float, has_clock: bool) -> None:
+    def __init__(self, queue: SampleQueue, sample_rate: float, has_clock: bool) -> None:
         super().__init__("radio_collector", [np.complex64], None)
-        self._handover = handover
+        self._queue = queue
         self._rate = sample_rate
         self._has_clock = has_clock
         self._clock = SampleClock(sample_rate)
@@ -46,7 +46,7 @@ class _Collector(gr.sync_block):
                 if start in restarts
                 else self._clock.correction(start, arrival)
             )
-            self._handover.put(Piece(inputs[0][start - first : end - first].copy(), time_mark=mark))
+            self._queue.put(Piece(inputs[0][start - first : end - first].copy(), time_mark=mark))
         return count
 
     def _restarts(self, first: int, count: int) -> dict[int, float | None]:
@@ -72,7 +72,7 @@ class RadioSource(Radio):
 
     def __init__(self, spec: str, options: RadioOptions) -> None:
         super().__init__(spec, options, transmits=False, queued=_QUEUED)
-        self._collector = _Collector(self._handover, self.sample_rate, self._device.has_clock)
+        self._collector = _Collector(self._queue, self.sample_rate, self._device.has_clock)
         buffer = int(_BUFFER_TIME * self.sample_rate)
         if isinstance(self._device, HackRf):
             # SoapyHackRF silently loses a transfer that comes while another is half read.
@@ -98,7 +98,7 @@ class RadioSource(Radio):
         self._switch(wanted=True)
         silent = 0
         while silent < PATIENCE:
-            piece = self._handover.take_joined(_CATCHING_UP, POLL_TIME)
+            piece = self._queue.take_joined(_CATCHING_UP, POLL_TIME)
             silent = 0 if piece or self._paused else silent + 1
             self.time_mark = piece.time_mark if piece else None
             yield piece.samples if piece else np.empty(0, np.complex64)
@@ -123,7 +123,7 @@ class RadioSource(Radio):
                 self._start_stream(self._device.block, self._collector)
 
     def close(self) -> None:
-        self._handover.close()
+        self._queue.close()
         self._switch(wanted=False)
         self._stop()
 

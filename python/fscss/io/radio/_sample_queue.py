@@ -17,7 +17,7 @@ class Piece(NamedTuple):
     time_mark: float | None = None  # of its first sample
 
 
-class Handover:
+class SampleQueue:
     """A queue that holds about ``capacity`` samples. Closing it releases whoever waits."""
 
     def __init__(self, capacity: int) -> None:
