@@ -36,6 +36,7 @@ MEMORY = 2500 << 20  # bytes
 WORDS = [b"\0", b"\xff" * 4, b"\xff" * 8, bytes(8), b"\xff\xff\xff\x7f", b"\xc0", b"\xdb", b"\n"]
 VALUES = b'null true -1 0 0.5 1e999 NaN 1e18 1e300 [] {} "" "x" "\\u0000" "\\ud800" [{}]'.split()
 VALUES.append(b"9" * 400)
+TNC2 = b"N0CALL-7>APRS,N1CALL-10*,WIDE2-1:>hello"
 JSON_VALUE = re.compile(rb'(?<=: )(?:"[^"]*"|[-\d.e]+)')
 
 
@@ -156,6 +157,17 @@ def kiss_parts(packet, size, data):
         assert joiner.add(part := data[start : start + size]) in (None, part, packet)
 
 
+def aprs_text(text):
+    """What becomes AX.25 becomes text again, and then stays the same."""
+    frame = kiss.from_tnc2(text)
+    assert kiss.from_tnc2(kiss.to_tnc2(frame)) == frame
+
+
+def ax25_frame(frame):
+    text = kiss.to_tnc2(frame)
+    assert kiss.to_tnc2(kiss.from_tnc2(text)) == text
+
+
 def lines(data):
     assert all(
         len(line) <= 9
@@ -253,6 +265,8 @@ def targets():
             kiss_stream,
             [kiss.kiss_frame(bytes(range(256))) * 2, kiss.kiss_frame(bytes(1024))],
         ),
+        "TNC2": (aprs_text, [TNC2]),
+        "AX.25": (ax25_frame, [kiss.from_tnc2(TNC2)]),
         "KISS parts": (
             partial(kiss_parts, content, 58),
             [b"".join(kiss.packet_payloads(content, 58))],
