@@ -9,6 +9,7 @@ from types import MappingProxyType
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._checks import Samples
 from ..._energy import energy
@@ -25,8 +26,13 @@ CHANNELS: Mapping[str, Mapping[str, Any]] = MappingProxyType(
         "tone": {"tone_db": 30.0},
         "fsk": {"fsk_db": 20.0},
         "pulses": {"pulse_db": 40.0},
+        "warm-up": {"warm_up_drift": (0.0, 400.0), "warm_up_time": (0.2, 1.0)},
+        "far-echo": {"doppler_hz": 10.0, "echo_db": 0.0, "echo_chips": (14.0, 28.0)},
+        "bursts": {"wide_fsk_db": 20.0},
     }
 )
+
+_JUMP_PLACE = (0.5, 0.9)  # of the frame
 
 
 @dataclass(frozen=True)
@@ -77,6 +83,16 @@ class LinkChannel:
     pulse_rate: float = 100.0  # a second
     pulse_time: float = 50e-6  # s
     peak: bool = False
+    least_ppm: float = 0.0  # the crystal error is at least this, of either sign
+    # The carrier settles exponentially from the frame's start, up or down.
+    warm_up_drift: tuple[float, float] | None = None  # Hz/s at first
+    warm_up_time: tuple[float, float] = (0.2, 1.0)  # s, the time constant
+    # Each happens once, 50 to 90% into the frame.
+    step_hz: float = 0.0  # the carrier jumps, up or down, with no jump of phase
+    dropped_samples: int = 0
+    gap_chips: float = 0.0  # the signal is gone for so long,
+    gap_start: tuple[float, float] = (0.0, 0.0)  # from so many chips into the frame
+    wide_fsk_db: float | None = None  # 5 ms bursts of 100 kbit/s FSK, ten a second
 
     @classmethod
     def named(cls, name: str, snr_db: float, **fields: Any) -> LinkChannel:
@@ -90,6 +106,12 @@ class LinkChannel:
             raise ValueError(f"snr must be from -150 to 150 dB, not {self.snr_db:g}")
         if not 0 <= self.ppm <= 1000:
             raise ValueError(f"ppm must be from 0 to 1000, not {self.ppm:g}")
+        if not 0 <= self.least_ppm <= self.ppm:
+            raise ValueError(f"least_ppm must be from 0 to ppm, not {self.least_ppm:g}")
+        if not min(self.warm_up_time) > 0:
+            raise ValueError("warm_up_time must be above 0 s")
+        if not (self.dropped_samples >= 0 and self.gap_chips >= 0 and min(self.gap_start) >= 0):
+            raise ValueError("dropped_samples, gap_chips and gap_start must be 0 or more")
         if not 0 <= self.carrier < 1e12:
             raise ValueError(f"the carrier must be from 0 Hz to 1 THz, not {self.carrier:g}")
         for name, most in ("doppler_hz", self.bandwidth / 10), ("tones", 100), ("pulse_rate", 1e5):
@@ -105,12 +127,16 @@ class LinkChannel:
         signal += noise(len(signal), power * per_chip / 10 ** (self.snr_db / 10), rng)
         for level_db, other in self._others(len(signal), rng):
             signal += other * np.float32(np.sqrt(power * 10 ** (level_db / 10)))
+        if self.dropped_samples:
+            first = int(clean.start + rng.uniform(*_JUMP_PLACE) * len(burst))
+            signal = np.delete(signal, slice(first, first + self.dropped_samples))
         return replace(clean, samples=self._digitise(signal))
 
     def propagate(self, burst: Samples, rng: np.random.Generator) -> tuple[Reception, float]:
         """The burst alone as it arrives, and the power that levels are relative to."""
         per_chip = self.sample_rate / self.bandwidth
-        carrier_ppm, other_ppm = rng.uniform(-self.ppm, self.ppm, 2)
+        errors = rng.uniform(self.least_ppm - self.ppm, self.ppm - self.least_ppm, 2)
+        carrier_ppm, other_ppm = errors + np.copysign(self.least_ppm, errors)
         clock_ppm = other_ppm if self.independent_clock else carrier_ppm
         cfo = carrier_ppm * 1e-6 * self.carrier
         if self.cfo_hz is not None:
@@ -136,9 +162,27 @@ class LinkChannel:
 
         time = (np.arange(length) - start) / self.sample_rate
         drift = self.drift * rng.choice([-1, 1])
-        signal *= turns(rng.random() + time * (cfo + drift / 2 * time))
+        cycles = rng.random() + time * (cfo + drift / 2 * time)
+        signal *= turns(cycles + self._wander(time, len(burst) / self.sample_rate, rng))
+        if self.gap_chips:
+            first = int(start + rng.uniform(*self.gap_start) * per_chip)
+            signal[first : first + round(self.gap_chips * per_chip)] = 0
         gain_db = 10 * np.log10(energy(signal) / len(burst) / power) if power else 0.0
         return Reception(signal, start, cfo, clock_ppm, float(gain_db)), power
+
+    def _wander(
+        self, time: NDArray[np.float64], airtime: float, rng: np.random.Generator
+    ) -> NDArray[np.float64] | float:
+        """The cycles that a warm-up and a step add to the carrier's phase."""
+        cycles: NDArray[np.float64] | float = 0.0
+        if self.warm_up_drift is not None:
+            constant, since = rng.uniform(*self.warm_up_time), np.maximum(time, 0)
+            hertz = rng.uniform(*self.warm_up_drift) * constant * rng.choice([-1, 1])
+            cycles += hertz * (since + constant * np.expm1(-since / constant))
+        if self.step_hz:
+            since = np.maximum(time - rng.uniform(*_JUMP_PLACE) * airtime, 0)
+            cycles += self.step_hz * rng.choice([-1, 1]) * since
+        return cycles
 
     def _others(self, length: int, rng: np.random.Generator) -> Iterator[tuple[float, Samples]]:
         rate, width = self.sample_rate, self.bandwidth
@@ -154,6 +198,8 @@ class LinkChannel:
             if self.fsk_burst is not None:
                 meter = interferers.in_bursts(meter, rate, self.fsk_burst, rng)
             yield self.fsk_db, meter
+        if self.wide_fsk_db is not None:
+            yield self.wide_fsk_db, interferers.wide_fsk_bursts(length, rate, rng)
         if self.pulse_db is not None:
             yield (
                 self.pulse_db,

@@ -10,6 +10,11 @@ _FSK_BIT_RATE = 4800
 _FSK_DEVIATION = 2400
 _FSK_BT = 0.5  # of its Gaussian filter
 
+_WIDE_BIT_RATE = 100e3
+_WIDE_DEVIATION = 50e3
+_WIDE_BURST_TIME = 5e-3
+_WIDE_BURSTS_A_SECOND = 10
+
 
 def tone(length: int, rate: float, width: float, drift: float, rng: np.random.Generator) -> Samples:
     """A carrier that starts anywhere within `width`, and moves by `drift` Hz/s, up or down."""
@@ -28,6 +33,18 @@ def fsk(length: int, rate: float, width: float, rng: np.random.Generator) -> Sam
     cycles = np.cumsum(hertz) / (_FSK_BIT_RATE * fine)
     points = np.arange(length) * (_FSK_BIT_RATE * fine / rate)
     return tone(length, rate, width, 0, rng) * turns(np.interp(points, range(len(cycles)), cycles))
+
+
+def wide_fsk_bursts(length: int, rate: float, rng: np.random.Generator) -> Samples:
+    """Wireless M-Bus meters in the middle of the channel, at random times."""
+    size = round(_WIDE_BURST_TIME * rate)
+    bit_of = (np.arange(size) * _WIDE_BIT_RATE / rate).astype(int)
+    out = np.zeros(length + 2 * size, np.complex64)
+    count = rng.poisson(_WIDE_BURSTS_A_SECOND * (length + size) / rate)
+    for first in rng.integers(length + size, size=count):
+        hertz = rng.choice([-_WIDE_DEVIATION, _WIDE_DEVIATION], size)[bit_of]
+        out[first : first + size] += turns(rng.random() + np.cumsum(hertz) / rate)
+    return out[size:-size]
 
 
 def in_bursts(signal: Samples, rate: float, time: float, rng: np.random.Generator) -> Samples:
