@@ -31,7 +31,14 @@ public:
     }
 
     /// A long frame's work may overdraw it.
-    void spend(double units) { balance_ -= units; }
+    void spend(double units) { balance_ -= units, spent_ += units; }
+
+    /// All that spend() was given.
+    double spent() const { return spent_; }
+
+    /// What a frame of so many chips may spend whatever the balance, since it has earned twice
+    /// that.
+    double allowance(double chips) const { return std::min(capacity, chips * per_chip_ / 2); }
 
     /// For finding frames and single-path passes, which go before all else and leave no lasting
     /// debt.
@@ -70,7 +77,7 @@ private:
 
     double per_chip_;
     bool lifted_;
-    double balance_ = capacity, backlog_ = 0;
+    double balance_ = capacity, backlog_ = 0, spent_ = 0;
     std::uint64_t refusals_ = 0;
 };
 
@@ -106,6 +113,9 @@ inline constexpr double gain_sample = 700;   ///< to smooth one, at every Dopple
 inline constexpr double beam_path = 16;      ///< for each step
 inline constexpr double beam_step = 2500;
 inline constexpr double header = 80e3;
+inline constexpr double header_candidate = 250;
+inline constexpr double tone = 3000;    ///< to weigh one chirp under one Doppler spread
+inline constexpr double metric_bin = 2; ///< to make soft metrics anew from likelihoods
 inline constexpr double lora_codeword = 70;
 } // namespace cost
 

@@ -17,6 +17,17 @@ struct FrameLayout {
     bool grouped = true;     ///< each chirp has a group of bins; else any K of them are sent
     Symbols known{};         ///< the bins of decoded symbols; empty or missing where there is doubt
 
+    // LoRa's reduced symbols use only the bins that are 1 above a multiple of this.
+    int header_spacing = 1, payload_spacing = 1;
+
+    FrameLayout header_only() const
+    {
+        return {phy, header_symbols, 0, 1, true, {}, header_spacing};
+    }
+    int spacing_in(int symbol) const
+    {
+        return symbol < header_symbols ? header_spacing : payload_spacing;
+    }
     int symbols() const { return header_symbols + payload_symbols; }
     int chirps_in(int symbol) const { return symbol < header_symbols ? 1 : chirps; }
 

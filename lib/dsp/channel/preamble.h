@@ -16,7 +16,8 @@ struct Level {
 };
 
 /// Echoes are followed up to this many chips before and after the path that was found.
-inline constexpr int max_echo_chips = 12;
+inline constexpr int max_echo_chips = 32;
+inline constexpr int near_echo_chips = 12;
 inline constexpr int tap_count = 2 * max_echo_chips + 1;
 
 /// Bit i stands for a delay of i − max_echo_chips chips.
@@ -25,7 +26,13 @@ using TapSet = std::bitset<tap_count>;
 /// In short symbols, a further echo would be taken for another chirp too often.
 inline int echo_reach(int size)
 {
-    return std::min(max_echo_chips, size / 8);
+    return std::min(near_echo_chips, size / 8);
+}
+
+/// The same where no other frame is on the air.
+inline int far_echo_reach(int size)
+{
+    return size < 128 ? echo_reach(size) : max_echo_chips;
 }
 
 enum class Slope { up, down };

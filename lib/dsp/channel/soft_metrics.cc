@@ -46,9 +46,9 @@ Peak Rivals::weigh(const float* likelihoods, int first, int count)
 }
 
 void SoftMetrics::add(const float* likelihoods, int first, int letters, const Peak& peak,
-                      float nats_per_cost)
+                      float nats_per_cost, int spacing)
 {
-    rows_.push_back({costs_.size(), first, letters, peak, nats_per_cost});
+    rows_.push_back({costs_.size(), first, letters, peak, nats_per_cost, spacing});
     costs_.resize(costs_.size() + letters);
     symbol_loops::quantise_gaps(likelihoods + first, letters, peak.likelihood, 1 / nats_per_cost,
                                 max_cost, &costs_[rows_.back().offset]);
@@ -65,8 +65,9 @@ double SoftMetrics::likelihood(int row, int bin) const
 double SoftMetrics::llr(int row, int letter) const
 {
     const Row& choice = rows_[row];
-    return std::max<double>(least_llr, std::log(choice.peak.certainty * choice.letters) -
-                                           costs(row)[letter] * choice.nats_per_cost);
+    return std::max<double>(least_llr,
+                            std::log(choice.peak.certainty * choice.letters / choice.spacing) -
+                                costs(row)[letter] * choice.nats_per_cost);
 }
 
 double SoftMetrics::information(int row) const

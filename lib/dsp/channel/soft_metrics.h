@@ -50,9 +50,10 @@ public:
     /// Limits what one symbol can do, since an interferer's chirp may have won it.
     static constexpr int max_cost = 96;
 
-    /// Add the choice among `letters` bins from `first`, whose peak is known.
+    /// Add the choice among `letters` bins from `first`, whose peak is known. The likelihoods may
+    /// have ruled out all but one in `spacing`.
     void add(const float* likelihoods, int first, int letters, const Peak& peak,
-             float nats_per_cost);
+             float nats_per_cost, int spacing = 1);
 
     int rows() const { return rows_.size(); }
     const Peak& peak(int row) const { return rows_[row].peak; }
@@ -78,6 +79,7 @@ private:
         int first, letters;
         Peak peak;
         float nats_per_cost;
+        int spacing;
     };
 
     std::vector<std::uint8_t> costs_;

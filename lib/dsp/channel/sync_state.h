@@ -6,6 +6,9 @@
 namespace gr::fscss::dsp
 {
 
+/// The largest error of the chip clock that a frame is followed through.
+inline constexpr double widest_sfo = 160e-6;
+
 /// Where a symbol lies in time, frequency and phase. Times are in chips of the receiver's clock.
 struct SyncState {
     double start;         ///< of the first chip

@@ -8,6 +8,9 @@
 
 #include <boost/crc.hpp>
 
+#include <algorithm>
+#include <numeric>
+
 #include <cmath>
 
 namespace gr::fscss::dsp::im
@@ -29,12 +32,16 @@ constexpr Field code_field{3, 5};
 constexpr Field chirps_field{8, 3};
 constexpr Field length_field{11, 11};
 constexpr int header_bits = 22;
+constexpr int plain_version = 1, interleaved_version = 2;
 constexpr int header_check_bits = 13; ///< at least
 constexpr int min_header_symbols = 5;
 
+constexpr std::uint32_t golden_fraction = 0x9E3779B9; ///< 2^32 over the golden ratio
+
 std::uint64_t header_word(const Header& header)
 {
-    return format_version << version_field.position | header.code << code_field.position |
+    const int version = header.interleaved ? interleaved_version : plain_version;
+    return version << version_field.position | header.code << code_field.position |
            (header.chirps - 1) << chirps_field.position | header.length << length_field.position;
 }
 
@@ -53,6 +60,24 @@ int chirp_limit(int sf)
 int divide_up(int dividend, int divisor)
 {
     return (dividend + divisor - 1) / divisor;
+}
+
+int symbol_bits(int sf, const Header& header)
+{
+    return header.coded() ? header.chirps * std::ilogb((1 << sf) / header.chirps)
+                          : Codebook(1 << sf, header.chirps).bits();
+}
+
+/// A golden-ratio interleaver: at any length, any run of symbols holds evenly scattered steps.
+std::vector<int> symbol_order(int symbols, bool interleaved)
+{
+    std::vector<int> order(symbols);
+    std::iota(order.begin(), order.end(), 0);
+    if (interleaved)
+        std::sort(order.begin(), order.end(), [](std::uint32_t a, std::uint32_t b) {
+            return std::uint32_t(a * golden_fraction) < std::uint32_t(b * golden_fraction);
+        });
+    return order;
 }
 
 std::uint32_t crc(const std::uint8_t* bytes, std::size_t count)
@@ -84,28 +109,43 @@ Bytes pack(const Header& header)
 Header unpack(const Bytes& message)
 {
     const std::uint64_t word = read_bits(message, 0, header_bits);
-    return {code_field.of(word), chirps_field.of(word) + 1, length_field.of(word)};
+    return {code_field.of(word), chirps_field.of(word) + 1, length_field.of(word),
+            version_field.of(word) == interleaved_version};
 }
 
 bool may_begin_header(int sf, std::uint64_t bits, int count)
 {
     // Bits still to come are zero here, so a field can only grow.
-    return (count < version_field.width || version_field.of(bits) == format_version) &&
+    const int version = version_field.of(bits);
+    return (count < version_field.width || version == plain_version ||
+            version == interleaved_version) &&
            code_field.of(bits) < int(code_rates.size()) &&
            chirps_field.of(bits) < chirp_limit(sf) && length_field.of(bits) <= max_im_payload;
 }
 
+bool is_newer(int sf, const Bytes& message)
+{
+    const std::uint64_t word = read_bits(message, 0, header_bits);
+    return version_field.of(word) != 0 && !may_begin_header(sf, word, header_bits);
+}
+
 double header_entropy(int sf)
 {
-    return std::log(code_rates.size() * chirp_limit(sf) * (max_im_payload + 1.0));
+    return std::log(interleaved_version * code_rates.size() * chirp_limit(sf) *
+                    (max_im_payload + 1.0));
+}
+
+int payload_symbols(int sf, const Header& header)
+{
+    const CodeRate& rate = code_rates[header.code];
+    return divide_up(8 * (header.length + crc_bytes) * rate.denominator,
+                     symbol_bits(sf, header) * rate.numerator);
 }
 
 Layout::Layout(int sf, const Header& header)
     : sf(sf), header(header), group_size((1 << sf) / header.chirps),
-      bits_per_symbol(header.coded() ? header.chirps * std::ilogb(group_size)
-                                     : Codebook(1 << sf, header.chirps).bits()),
-      symbols(divide_up(8 * (header.length + crc_bytes) * code_rates[header.code].denominator,
-                        bits_per_symbol * code_rates[header.code].numerator))
+      bits_per_symbol(symbol_bits(sf, header)), symbols(payload_symbols(sf, header)),
+      order(symbol_order(symbols, header.interleaved))
 {
 }
 

@@ -12,8 +12,6 @@
 namespace gr::fscss::dsp::im
 {
 
-inline constexpr int format_version = 1;
-
 struct CodeRate {
     const char* name;
     int numerator;
@@ -34,7 +32,8 @@ inline constexpr std::array<CodeRate, 9> code_rates = {{{"none", 1, 1},
 struct Header {
     int code; ///< index into code_rates
     int chirps;
-    int length; ///< payload bytes
+    int length;               ///< payload bytes
+    bool interleaved = false; ///< version 2
 
     bool coded() const { return code != 0; }
 };
@@ -46,8 +45,13 @@ Header unpack(const Bytes& message);
 /// Whether the first `count` bits can begin a header that this release understands.
 bool may_begin_header(int sf, std::uint64_t bits, int count);
 
-/// ln of the number of such headers.
+/// Whether a whole header holds a value that is reserved for a later release.
+bool is_newer(int sf, const Bytes& message);
+
+/// ln of the number of headers that this release understands.
 double header_entropy(int sf);
+
+int payload_symbols(int sf, const Header& header);
 
 /// Where the payload's bits go.
 struct Layout {
@@ -58,11 +62,12 @@ struct Layout {
     int group_size;      ///< bins that each chirp of a coded symbol chooses from
     int bits_per_symbol; ///< before coding
     int symbols;
+    std::vector<int>
+        order; ///< in which the steps of the code visit the symbols, once for each group
 
     TreeCode payload_code() const;
 
-    /// Consecutive steps go to different symbols, so that a lost symbol leaves scattered gaps.
-    int symbol_of(int step) const { return step % symbols; }
+    int symbol_of(int step) const { return order[step % symbols]; }
     int group_of(int step) const { return step / symbols; }
 };
 

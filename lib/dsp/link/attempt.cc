@@ -4,6 +4,7 @@
 #include "dsp/channel/rake/rake_demodulator.h"
 #include "dsp/link/im_decoder.h"
 #include "dsp/link/lora_decoder.h"
+#include "dsp/link/slip_search.h"
 
 namespace gr::fscss::dsp
 {
@@ -11,24 +12,24 @@ namespace gr::fscss::dsp
 namespace
 {
 
-constexpr double max_missed_symbols =
-    10; ///< after which a single-path pass has nothing left to follow
+constexpr double max_missed_symbols = 10;   ///< after which a single-path pass is given up
 constexpr int max_cancelled_up_chirps = 64; ///< the history seldom holds more
-constexpr double clock_doubt = 40e-6; ///< of a frame's length, when no single-path pass tracks it
 
 /// Seconds. Over longer symbols a weak frame's phase is best held by the single-path demodulator,
 /// which trusts it, so its choices get a wider search.
 constexpr double long_symbol = 6e-3;
 
-/// Nats that a preamble needs where no CRC stands behind the frame.
+/// Nats that a preamble needs where no CRC or no header stands behind the frame.
 constexpr double least_unchecked_llr = 36;
+
+/// Es/N0 of a chirp. Below it, only a demodulator that holds the phase has a chance.
+constexpr double least_noncoherent_snr = 8;
 
 } // namespace
 
 Attempt::Attempt(SymbolSampler& sampler, const Preamble& preamble, Phy phy,
                  const RxSettings& settings, Budget& budget, double quiet)
-    : sampler_(sampler), settings_(settings), budget_(budget), preamble_(preamble),
-      measured_(preamble)
+    : sampler_(sampler), settings_(settings), budget_(budget), preamble_(preamble)
 {
     if (phy == Phy::im)
         decoder_ = std::make_unique<ImDecoder>(preamble.sf, settings);
@@ -46,14 +47,16 @@ double Attempt::symbol_time() const
 double Attempt::end() const
 {
     const FrameLayout& layout = decoder_->layout();
-    return preamble_.end
-        .after(header_ == Verdict::none ? layout.header_symbols : layout.symbols(), sampler_.size())
-        .start;
+    const int symbols = header_ == Verdict::none ? layout.header_symbols : layout.symbols();
+    return std::max(preamble_.end.after(symbols, sampler_.size()).start,
+                    recovery_ ? recovery_->end() : -HUGE_VAL);
 }
 
 bool Attempt::due() const
 {
     const FrameLayout& layout = decoder_->layout();
+    if (recovery_ && recovery_->has_next())
+        return true;
     return !failed() && (first_ ? first_->has_next() || first_->symbols() >= layout.symbols()
                                 : history_holds(status_ == Status::header ? layout.header_symbols
                                                                           : layout.symbols()));
@@ -64,7 +67,8 @@ Attempt::Status Attempt::advance(Crowd crowd)
     const FrameLayout& layout = decoder_->layout();
     if (status_ == Status::header && !single_path_waits(layout.header_symbols) &&
         (first_ || history_holds(layout.header_symbols)))
-        read_header();
+        read_header(crowd);
+    follow_recovery(crowd);
     if (status_ == Status::payload && !single_path_waits(layout.symbols()))
         read_payload(crowd);
     if (failed())
@@ -94,26 +98,87 @@ bool Attempt::single_path_waits(int symbols)
 bool Attempt::history_holds(int symbols) const
 {
     const int size = sampler_.size();
-    return sampler_.has(preamble_.end.after(symbols - 1, size).start +
-                        clock_doubt * symbols * size + 2);
+    return sampler_.has(preamble_.end.after(symbols - 1, size).start + widest_sfo * symbols * size +
+                        2);
 }
 
-void Attempt::read_header()
+/// In a crowd, the likelier cause of a failure is another frame. Long symbols earn much more work
+/// than the budget can hold, so they need not ask for it.
+bool Attempt::may_go_noncoherent(Crowd crowd)
+{
+    const Level level = reading_ ? reading_->measured.level : preamble_.level;
+    const double signal = std::max(level.signal, preamble_.level.signal + preamble_.echo_signal);
+    return crowd == Crowd::none && !settings_.chips_only &&
+           signal > least_noncoherent_snr * decoder_->layout().chirps * level.noise &&
+           (symbol_time() > long_symbol || budget_.has_room(Budget::wide_search));
+}
+
+void Attempt::read_header(Crowd crowd)
 {
     changed_ = false;
+    recovery_.reset();
     header_ = first_ ? decoder_->read_header(first_->metrics(), false) : Verdict::none;
-    if (header_ != Verdict::sure && budget_.allows(Budget::rake)) {
-        const FrameLayout layout{phy(), decoder_->layout().header_symbols};
-        budget_.spend(cost::header);
-        const Verdict second = decoder_->read_header(
-            RakeDemodulator(sampler_, preamble_, symbol_time()).read(layout, budget_), true);
-        header_ = second == Verdict::none ? header_ : second;
+    const auto is_settled = [this] { return header_ == Verdict::sure || unknown_format(); };
+    if (!is_settled() && budget_.allows(Budget::rake)) {
+        const FrameLayout layout = decoder_->layout().header_only();
+        const auto search = [this](const SoftMetrics& metrics) {
+            budget_.spend(cost::header);
+            const Verdict verdict = decoder_->read_header(metrics, true);
+            header_ = verdict == Verdict::none ? header_ : verdict;
+        };
+        SoftMetrics metrics =
+            RakeDemodulator(sampler_, preamble_, symbol_time(), crowd == Crowd::none)
+                .read(layout, budget_);
+        search(metrics);
+        if (!is_settled() && may_go_noncoherent(crowd)) {
+            NoncoherentDemodulator demodulator(sampler_, preamble_, layout, budget_);
+            while (!is_settled() && demodulator.read_next_track())
+                search(demodulator.metrics());
+            if (header_ == Verdict::likely) // of two guesses, the coherent one is the better
+                search(metrics);
+        }
+        if (!is_settled() && phy() == Phy::im && crowd == Crowd::none && !settings_.chips_only &&
+            preamble_.llr >= least_unchecked_llr)
+            recovery_ = std::make_unique<HeaderRecovery>(sampler_, preamble_, symbol_time(),
+                                                         std::move(metrics), budget_);
     }
-    if (header_ == Verdict::none && first_ && !budget_.overloaded()) {
+    if (header_ == Verdict::none && !unknown_format() && first_ && !budget_.overloaded()) {
         budget_.spend_first(cost::header);
         header_ = std::min(Verdict::likely, decoder_->read_header(first_->metrics(), true));
     }
     status_ = header_ == Verdict::none ? Status::bad_header : Status::payload;
+}
+
+/// Another frame hides where this one ends, so its coming is the last chance.
+void Attempt::follow_recovery(Crowd crowd)
+{
+    while (recovery_ && recovery_->has_next()) {
+        recovery_->listen();
+        const bool last = recovery_->over() || recovery_->hears_crowd(crowd != Crowd::none);
+        if ((recovery_->paused() || last) && recover_header())
+            return;
+        if (last)
+            recovery_.reset();
+    }
+}
+
+bool Attempt::recover_header()
+{
+    const auto finding = recovery_->identify();
+    if (!finding)
+        return false;
+    static_cast<ImDecoder&>(*decoder_).take_header(finding->header);
+    header_ = finding->sure ? Verdict::sure : Verdict::likely;
+    status_ = Status::payload;
+    first_.reset();
+    if (finding->sure || recovery_->over())
+        recovery_.reset();
+    return true;
+}
+
+bool Attempt::end_stream()
+{
+    return recovery_ && recover_header();
 }
 
 void Attempt::read_payload(Crowd crowd)
@@ -125,20 +190,35 @@ void Attempt::read_payload(Crowd crowd)
             first_.reset();
     }
     // Those who name a detector want to see what it does by itself.
-    const bool uses_rake =
+    const bool tries_again =
         !settings_.chips_only && (layout.grouped || settings_.detector == "auto");
-    if (payload_ != Verdict::sure && uses_rake) {
+    if (payload_ != Verdict::sure && tries_again) {
         if (!history_holds(layout.symbols()))
             return;
         changed_ = crowd == Crowd::strong;
         if (!changed_)
             decode_rake(crowd == Crowd::weak);
+        // With no CRC, the RAKE's payload may be that of a frame that jumped.
+        if (!changed_ && !(payload_ == Verdict::sure && reading_->frame.checked) &&
+            may_go_noncoherent(crowd))
+            decode_noncoherent();
     } else {
         changed_ = false;
     }
-    if (!settings_.chips_only && !decoder_->frame().checked && preamble_.llr < least_unchecked_llr)
+    if (!settings_.chips_only && reading_ && !reading_->frame.checked &&
+        preamble_.llr < least_unchecked_llr)
         payload_ = Verdict::none;
     status_ = payload_ == Verdict::sure ? Status::good : Status::bad_payload;
+}
+
+Attempt::Reading& Attempt::keep(Level level, const SyncState& steady, const SyncState& first_symbol,
+                                const SyncState& last_end)
+{
+    reading_ = {decoder_->frame(), decoder_->sent(), preamble_, first_symbol, last_end};
+    reading_->measured.level = level;
+    reading_->measured.echo_signal = 0;
+    reading_->measured.end = steady;
+    return *reading_;
 }
 
 void Attempt::decode_single_path()
@@ -147,20 +227,18 @@ void Attempt::decode_single_path()
     const Effort effort = wide ? Effort::usual : Effort::quick;
     payload_ = settings_.chips_only ? Verdict::sure
                                     : decoder_->read_payload(first_->metrics(), effort, budget_);
-    has_payload_ = true;
     if (payload_ == Verdict::sure && !settings_.chips_only)
         first_->confirm(decoder_->sent());
-    measured_ = preamble_;
-    measured_.level = first_->level();
-    measured_.end = fit_steady_state(first_->sync_states(), sampler_.size());
-    first_symbol_ = first_->sync_states().front();
-    last_end_ = first_->sync_state();
+    const std::vector<SyncState>& states = first_->sync_states();
+    keep(first_->level(), fit_steady_state(states, sampler_.size()), states.front(),
+         first_->sync_state())
+        .measured.echo_signal = preamble_.echo_signal;
 }
 
 void Attempt::decode_rake(bool crowded)
 {
     const FrameLayout& layout = decoder_->layout();
-    RakeDemodulator rake(sampler_, preamble_, symbol_time());
+    RakeDemodulator rake(sampler_, preamble_, symbol_time(), !crowded);
     held_back_ = false;
     for (const Effort effort : {crowded ? Effort::light : Effort::usual, Effort::utmost}) {
         if (!budget_.allows(Budget::rake)) {
@@ -168,15 +246,46 @@ void Attempt::decode_rake(bool crowded)
             return;
         }
         payload_ = decoder_->read_payload(rake.read(layout, budget_), effort, budget_);
-        has_payload_ = true;
-        measured_ = preamble_;
-        measured_.level = rake.level();
-        measured_.echo_signal = 0; // that level is of all paths
-        measured_.taps = rake.taps();
-        measured_.end = first_symbol_ = rake.fitted();
-        last_end_ = first_symbol_.after(layout.symbols(), sampler_.size());
+        const SyncState& fitted = rake.fitted();
+        keep(rake.level(), fitted, fitted, fitted.after(layout.symbols(), sampler_.size()))
+            .measured.taps = rake.taps();
         if (payload_ == Verdict::sure || decoder_->hopeless() || (held_back_ = crowded))
             return;
+    }
+}
+
+void Attempt::decode_noncoherent()
+{
+    NoncoherentDemodulator demodulator(sampler_, preamble_, decoder_->layout(), budget_);
+    const auto take = [&](Verdict verdict) {
+        const std::vector<SyncState>& states = demodulator.sync_states();
+        payload_ = verdict;
+        keep(demodulator.level(), fit_steady_state(states, sampler_.size()), states.front(),
+             states.back().after(1, sampler_.size()));
+    };
+    const bool unchecked = !decoder_->has_crc();
+    for (bool first_track = true; demodulator.read_next_track(); first_track = false) {
+        const bool jumped = !demodulator.jumps().empty();
+        // Parity alone would mend what a jump has moved into another payload.
+        const Effort effort = unchecked ? Effort::trial : Effort::usual;
+        const bool decodes =
+            decoder_->read_payload(demodulator.metrics(), effort, budget_) == Verdict::sure;
+        if (decodes && !(unchecked && jumped))
+            return payload_ == Verdict::sure && payload() == decoder_->frame().payload
+                       ? void()
+                       : take(Verdict::sure);
+        if (!first_track)
+            continue;
+        const SlipOutcome outcome = search_slips(demodulator, *decoder_, symbol_time(), budget_);
+        if (outcome == SlipOutcome::mended)
+            return take(Verdict::sure);
+        if (outcome == SlipOutcome::ambiguous || jumped)
+            payload_ = Verdict::none;
+        else if (unchecked && payload_ == Verdict::none)
+            if (const Verdict verdict =
+                    decoder_->read_payload(demodulator.metrics(), Effort::usual, budget_);
+                verdict != Verdict::none)
+                return take(verdict);
     }
 }
 
@@ -211,6 +320,7 @@ void Attempt::retry()
 
 void Attempt::cut_off()
 {
+    recovery_.reset();
     if (failed())
         return;
     status_ = status_ == Status::header ? Status::bad_header : Status::bad_payload;
@@ -237,25 +347,26 @@ Frame Attempt::frame() const
 {
     const double size = sampler_.size(),
                  samples_per_chip = settings_.sample_rate / settings_.bandwidth;
-    Frame frame = decoder_->frame();
+    const auto& [decoded, sent, measured, first_symbol, last_end] = *reading_;
+    Frame frame = decoded;
     frame.phy = phy();
     frame.sf = preamble_.sf;
     frame.chips = chips_;
-    const double signal = measured_.level.signal + measured_.echo_signal;
-    frame.snr_db = 10 * std::log10(signal / measured_.level.noise / size);
+    const double signal = measured.level.signal + measured.echo_signal;
+    frame.snr_db = 10 * std::log10(signal / measured.level.noise / size);
     frame.rssi_dbfs = 10 * std::log10(signal / (size * size));
-    frame.cfo_hz = first_symbol_.frequency / (2 * pi) * settings_.bandwidth;
-    frame.clock_ppm = -last_end_.sfo * 1e6;
+    frame.cfo_hz = first_symbol.frequency / (2 * pi) * settings_.bandwidth;
+    frame.clock_ppm = -last_end.sfo * 1e6;
     frame.start =
-        (first_symbol_.start - preamble_.symbols() * size * (1 + last_end_.sfo)) * samples_per_chip;
+        (first_symbol.start - preamble_.symbols() * size * (1 + last_end.sfo)) * samples_per_chip;
     frame.sample = std::max(0LL, std::llround(frame.start));
-    frame.samples = std::llround(last_end_.start * samples_per_chip) - frame.sample;
+    frame.samples = std::llround(last_end.start * samples_per_chip) - frame.sample;
     return frame;
 }
 
 Transmission Attempt::transmission() const
 {
-    Transmission sent{phy(), measured_, decoder_->sent()};
+    Transmission sent{phy(), reading_->measured, reading_->sent};
     sent.preamble.up_chirps = std::min(sent.preamble.up_chirps, max_cancelled_up_chirps);
     if (phy() == Phy::lora)
         for (Symbol& symbol : sent.symbols)

@@ -4,12 +4,14 @@
 #include "dsp/channel/sic/replica.h"
 #include "dsp/channel/single_path/single_path_demodulator.h"
 #include "dsp/link/frame_decoder.h"
+#include "dsp/link/header_recovery.h"
 
 namespace gr::fscss::dsp
 {
 
 /// The reading of what follows one preamble, as one PHY: a single-path pass while the symbols come
-/// in, a second if that fails, and more whenever another frame has been taken off it.
+/// in. If that fails come the RAKE and then the non-coherent demodulator, and again whenever
+/// another frame has been taken off it.
 class Attempt
 {
 public:
@@ -44,20 +46,24 @@ public:
     /// Leave the frame to the RAKE demodulator.
     void stop_single_path() { first_.reset(); }
 
-    /// No more samples will come.
+    /// No more samples will come. Returns whether that gives advance() something to do.
+    bool end_stream();
+
+    /// Fail, unless it has already.
     void cut_off();
 
     Status status() const { return status_; }
     bool failed() const { return status_ == Status::bad_header || status_ == Status::bad_payload; }
     bool has_single_path() const { return first_.has_value(); }
     bool sure_of_header() const { return header_ == Verdict::sure; }
+    bool unknown_format() const { return decoder_->unknown_format(); }
     Phy phy() const { return decoder_->layout().phy; }
     const Preamble& preamble() const { return preamble_; }
 
     /// Of a chip.
     double power() const { return preamble_.level.signal / preamble_.size() / preamble_.size(); }
 
-    /// In chips. Without a header, the end is the header's.
+    /// In chips. Without a header, the end is as far as it has listened.
     double start() const { return preamble_.start(); }
     double end() const;
 
@@ -71,20 +77,36 @@ public:
     Verdict payload_verdict() const { return payload_; }
 
     /// Whether a payload was decoded at all, be it wrong.
-    bool has_payload() const { return has_payload_; }
+    bool has_payload() const { return reading_.has_value(); }
 
-    const Bytes& payload() const { return decoder_->frame().payload; }
+    const Bytes& payload() const { return reading_->frame.payload; }
     Frame frame() const;
     Transmission transmission() const;
 
 private:
+    /// What a pass made of the payload.
+    struct Reading {
+        Frame frame;
+        Symbols sent;
+        Preamble measured; ///< whose `end` is the steady sync state of the whole frame
+        SyncState first_symbol, last_end;
+    };
+
     bool single_path_waits(int symbols);
     bool history_holds(int symbols) const;
     double symbol_time() const;
-    void read_header();
+    bool may_go_noncoherent(Crowd crowd);
+    void read_header(Crowd crowd);
+    void follow_recovery(Crowd crowd);
+    bool recover_header();
     void read_payload(Crowd crowd);
     void decode_single_path();
     void decode_rake(bool crowded);
+    void decode_noncoherent();
+
+    /// Keep what the decoder holds.
+    Reading& keep(Level level, const SyncState& steady, const SyncState& first_symbol,
+                  const SyncState& last_end);
 
     SymbolSampler& sampler_;
     const RxSettings& settings_;
@@ -92,14 +114,12 @@ private:
     Preamble preamble_;
     std::unique_ptr<FrameDecoder> decoder_;
     std::optional<SinglePathDemodulator> first_;
+    std::unique_ptr<HeaderRecovery> recovery_;
     Status status_ = Status::header;
     Verdict header_ = Verdict::none, payload_ = Verdict::none;
-    bool has_payload_ = false, changed_ = false, held_back_ = false;
+    bool changed_ = false, held_back_ = false;
     std::vector<Sample> chips_;
-
-    // Of the latest pass at the payload.
-    Preamble measured_;
-    SyncState first_symbol_{}, last_end_{};
+    std::optional<Reading> reading_;
 };
 
 } // namespace gr::fscss::dsp

@@ -61,7 +61,8 @@ std::optional<std::uint64_t> Candidates::improve(const Preamble& reading)
 
 void Candidates::promote(Entry& entry)
 {
-    if (entry.counted || !entry.sync_word || !entry.attempt.sure_of_header())
+    if (entry.counted || !entry.sync_word ||
+        !(entry.attempt.sure_of_header() || entry.attempt.unknown_format()))
         return;
     for (Entry& other : entries_)
         if (other.family == entry.family && other.counted && !other.attempt.sure_of_header())

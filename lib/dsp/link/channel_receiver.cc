@@ -114,6 +114,11 @@ void ChannelReceiver::State::flush(std::vector<Frame>& frames)
 {
     const std::vector<Sample> silence(2 * closing_symbols * synchroniser_.longest_symbol());
     feed(silence.data(), silence.size(), frames);
+    bool recovered = false;
+    for (Entry& entry : candidates_)
+        recovered |= entry.attempt.end_stream();
+    if (recovered)
+        step();
     // What the end has cut off is never read, so nothing need wait for it.
     for (Entry& entry : candidates_)
         entry.attempt.cut_off();

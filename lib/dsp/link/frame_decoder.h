@@ -16,6 +16,7 @@ enum class Verdict { none, likely, sure };
 
 /// How hard a decoder tries.
 enum class Effort {
+    trial,  ///< on one of many guesses at where a frame has jumped
     quick,  ///< on a single-path pass, whose likelihoods hold in white noise only
     light,  ///< on a RAKE pass, while other frames may yet be taken off
     usual,  ///< on a RAKE pass
@@ -27,7 +28,7 @@ inline void charge(Budget& budget, Effort effort, double units)
     effort == Effort::quick ? budget.spend_first(units) : budget.spend(units);
 }
 
-/// One PHY's code: the choices that a pass made, to one frame. Each call may follow any number of
+/// One PHY's code: the soft metrics of a pass, to one frame. Each call may follow any number of
 /// earlier ones, by other passes.
 class FrameDecoder
 {
@@ -43,8 +44,13 @@ public:
     /// After a payload failed: whether so much is missing that a closer pass cannot help.
     virtual bool hopeless() const = 0;
 
+    virtual bool has_crc() const { return true; }
+
     /// Drop from the layout what read_payload() fed back.
     virtual void forget_payload() {}
+
+    /// Whether the latest header was sound, and named a format that cannot be decoded.
+    bool unknown_format() const { return unknown_format_; }
 
     /// For a layout whose chirps are not grouped.
     virtual Detector* detector() { return nullptr; }
@@ -63,6 +69,7 @@ protected:
     FrameLayout layout_;
     Frame frame_;
     Symbols sent_;
+    bool unknown_format_ = false;
 };
 
 } // namespace gr::fscss::dsp

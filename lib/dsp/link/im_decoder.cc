@@ -31,7 +31,7 @@ struct Stage {
     double max_difficulty; ///< nats
 };
 
-constexpr Stage stages[] = {{Effort::quick, 16, 0, 1e9},
+constexpr Stage stages[] = {{Effort::trial, 16, 0, 1e9},
                             {Effort::light, 256, 16, 28},
                             {Effort::usual, 4096, 14, 20},
                             {Effort::utmost, 1 << 19, 13, 22}};
@@ -41,12 +41,47 @@ constexpr std::size_t max_work = 4'000'000; ///< paths × steps of one search
 
 /// Each message tried against the 32-bit CRC is one more chance of a wrong payload.
 constexpr std::size_t max_crc_trials = 2048;
+constexpr std::size_t crc_trials_a_guess = 4;
+
+constexpr std::size_t probe_steps = 48;
+constexpr std::size_t probe_width = 32;
 
 /// Its tables take megabytes, so the channels on a thread share them.
 BeamSearch& beam()
 {
     static thread_local BeamSearch search;
     return search;
+}
+
+/// The row of the metrics that each step of the payload's code reads.
+std::vector<int> rows_of(const im::Layout& layout, int steps)
+{
+    const int header_symbols = im::header_code(layout.sf).step_bits.size();
+    std::vector<int> rows(steps);
+    for (int step = 0; step < steps; ++step)
+        rows[step] =
+            header_symbols + layout.symbol_of(step) * layout.header.chirps + layout.group_of(step);
+    return rows;
+}
+
+BeamSearch::Costs costs_of(const SoftMetrics& metrics, const std::vector<int>& rows)
+{
+    BeamSearch::Costs costs;
+    for (const int row : rows)
+        costs.push_back(metrics.costs(row));
+    return costs;
+}
+
+/// The worst shortfall of information over any run of steps, in nats.
+double difficulty(const SoftMetrics& metrics, const TreeCode& code, const std::vector<int>& rows)
+{
+    double shortfall = 0, worst = 0;
+    for (std::size_t step = 0; step < rows.size(); ++step) {
+        shortfall += code.step_bits[step] * std::log(2) - metrics.information(rows[step]);
+        shortfall = std::max(0.0, shortfall);
+        worst = std::max(worst, shortfall);
+    }
+    return worst;
 }
 
 } // namespace
@@ -69,7 +104,16 @@ Verdict ImDecoder::read_header(const SoftMetrics& metrics, bool search)
         letters.push_back(metrics.likeliest(row));
         costs.push_back(metrics.costs(row));
     }
+    const auto excess_llr = [&] {
+        double excess = -im::header_entropy(sf_);
+        for (int row = 0; row < layout_.header_symbols; ++row)
+            excess += metrics.llr(row, letters[row]);
+        return excess;
+    };
     auto message = code.invert(letters);
+    unknown_format_ = message && im::is_newer(sf_, *message) && excess_llr() >= sure_header;
+    if (unknown_format_)
+        return Verdict::none;
     if (!message || !filter(read_bits(*message, 0, 64), 64)) {
         double information = 0;
         for (int row = 0; search && row < layout_.header_symbols; ++row)
@@ -82,26 +126,25 @@ Verdict ImDecoder::read_header(const SoftMetrics& metrics, bool search)
         message = beam().message(code, 0);
         letters = code.encode(*message);
     }
-    double excess = -im::header_entropy(sf_);
-    for (int row = 0; row < layout_.header_symbols; ++row)
-        excess += metrics.llr(row, letters[row]);
+    const double excess = excess_llr();
     if (excess < likely_header)
         return Verdict::none;
-    begin_payload(im::unpack(*message));
-    layout_.known.clear();
-    for (const int letter : letters)
-        layout_.known.push_back({letter});
+    take_header(im::unpack(*message));
     return excess < sure_header ? Verdict::likely : Verdict::sure;
 }
 
-void ImDecoder::begin_payload(const im::Header& header)
+void ImDecoder::take_header(const im::Header& header)
 {
+    layout_.known.clear();
+    for (const int letter : im::header_code(sf_).encode(im::pack(header)))
+        layout_.known.push_back({letter});
     payload_layout_.emplace(sf_, header);
     layout_.payload_symbols = payload_layout_->symbols;
     layout_.chirps = frame_.chirps = header.chirps;
     layout_.grouped = header.coded();
     frame_.code_rate = im::code_rates[header.code].name;
     frame_.length = header.length;
+    frame_.interleaved = header.interleaved;
     if (!header.coded())
         detector_.emplace(book_.emplace(1 << sf_, header.chirps),
                           settings_.detector == "auto" ? Rule::optimal
@@ -153,18 +196,17 @@ bool ImDecoder::read_coded(const SoftMetrics& metrics, Effort effort, Budget& bu
 {
     const TreeCode code = payload_layout_->payload_code();
     const int steps = code.step_bits.size();
-    std::vector<int> letters(steps);
-    BeamSearch::Costs costs(steps);
-    for (int step = 0; step < steps; ++step) {
-        letters[step] = metrics.likeliest(row_of(step));
-        costs[step] = metrics.costs(row_of(step));
-    }
+    const std::vector<int> rows = rows_of(*payload_layout_, steps);
+    std::vector<int> letters;
+    for (const int row : rows)
+        letters.push_back(metrics.likeliest(row));
     if (const auto message = code.invert(letters); message && accept(im::checked_payload(*message)))
         return true;
 
     if (effort == Effort::quick && budget.overloaded())
         return false;
-    difficulty_ = difficulty(metrics, code);
+    const BeamSearch::Costs costs = costs_of(metrics, rows);
+    difficulty_ = effort == Effort::trial ? 0 : difficulty(metrics, code, rows);
     // At a low rate few letters continue a path, so each kept path takes more tries.
     const int tries = std::max(1, (code.letters >> code.step_bits[0]) / 8);
     // A long frame has more stretches that seem worse than they are.
@@ -175,10 +217,11 @@ bool ImDecoder::read_coded(const SoftMetrics& metrics, Effort effort, Budget& bu
              !budget.allows(stage.effort == Effort::utmost ? Budget::widest_search
                                                            : Budget::wide_search)))
             break;
-        const std::size_t lag = stage.lag / metrics.nats_per_cost(row_of(0));
+        const std::size_t lag = stage.lag / metrics.nats_per_cost(rows[0]);
         const std::size_t found = beam().run(code, costs, {stage.width, lag, max_work / tries});
         const std::size_t trials =
-            std::min({found, max_crc_trials, std::max<std::size_t>(16, stage.width / 8)});
+            std::min({found, effort == Effort::trial ? crc_trials_a_guess : max_crc_trials,
+                      std::max<std::size_t>(16, stage.width / 8)});
         charge(budget, effort,
                cost::beam_path * (tries * beam().work() + steps * trials) +
                    cost::beam_step * steps);
@@ -193,21 +236,18 @@ bool ImDecoder::read_coded(const SoftMetrics& metrics, Effort effort, Budget& bu
     return false;
 }
 
-double ImDecoder::difficulty(const SoftMetrics& metrics, const TreeCode& code) const
+double probe_payload(const im::Layout& layout, const SoftMetrics& metrics, Budget& budget)
 {
-    double shortfall = 0, worst = 0;
-    for (std::size_t step = 0; step < code.step_bits.size(); ++step) {
-        shortfall += code.step_bits[step] * std::log(2) - metrics.information(row_of(step));
-        shortfall = std::max(0.0, shortfall);
-        worst = std::max(worst, shortfall);
-    }
-    return worst;
-}
-
-int ImDecoder::row_of(int step) const
-{
-    return layout_.row_of(layout_.header_symbols + payload_layout_->symbol_of(step)) +
-           payload_layout_->group_of(step);
+    TreeCode code = layout.payload_code();
+    code.step_bits.resize(std::min(code.step_bits.size(), probe_steps));
+    const std::vector<int> rows = rows_of(layout, code.step_bits.size());
+    beam().run(code, costs_of(metrics, rows), {probe_width});
+    budget.spend(cost::beam_path * beam().work() + (cost::beam_step + code.letters) * rows.size());
+    const std::vector<int> letters = code.encode(beam().message(code, 0));
+    double llr = 0;
+    for (std::size_t step = 0; step < rows.size(); ++step)
+        llr += metrics.llr(rows[step], letters[step]) - code.step_bits[step] * std::log(2);
+    return llr;
 }
 
 int uncoded_bits(int length)

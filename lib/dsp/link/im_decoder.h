@@ -18,12 +18,13 @@ public:
     bool hopeless() const override;
     Detector* detector() override { return detector_ ? &*detector_ : nullptr; }
 
+    /// As if read_header() had found this one.
+    void take_header(const im::Header& header);
+
 private:
-    void begin_payload(const im::Header& header);
     bool read_uncoded(const SoftMetrics& metrics);
     bool read_coded(const SoftMetrics& metrics, Effort effort, Budget& budget);
-    double difficulty(const SoftMetrics& metrics, const TreeCode& code) const;
-    int row_of(int step) const;
+
     bool accept(const std::optional<Bytes>& payload);
 
     int sf_;
@@ -35,5 +36,9 @@ private:
     std::optional<Codebook> book_;
     std::optional<Detector> detector_;
 };
+
+/// The LLR, in nats, that the payload begins as a codeword of this coded layout does. It tries no
+/// CRC, so guessing adds no chance of a wrong payload.
+double probe_payload(const im::Layout& layout, const SoftMetrics& metrics, Budget& budget);
 
 } // namespace gr::fscss::dsp

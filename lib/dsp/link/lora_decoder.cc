@@ -36,6 +36,8 @@ LoraDecoder::LoraDecoder(int sf, const RxSettings& settings)
     : FrameDecoder({Phy::lora, lora::spacers(sf) + lora::first_block_symbols}),
       mode_(lora_mode(settings, sf)), gives_damaged_(settings.damaged)
 {
+    layout_.header_spacing = lora::first_block(mode_).reduced ? 4 : 1;
+    layout_.payload_spacing = mode_.ldro ? 4 : 1;
     if (settings.implicit_header)
         implicit_ = lora_header(settings, *settings.payload_length);
 }
@@ -71,12 +73,21 @@ double LoraDecoder::excess_llr(const SoftMetrics& metrics, const std::vector<int
 Verdict LoraDecoder::read_header(const SoftMetrics& metrics, bool search)
 {
     const auto first = list(metrics, lora::spacers(mode_.sf), lora::first_block(mode_));
+    const lora::BlockList::Entry& likeliest = first.entries.front();
+    if (!implicit_ && lora::names_long_interleaver(likeliest.nibbles.data())) {
+        std::vector<int> shifts;
+        lora::encode_block(lora::first_block(mode_), likeliest.nibbles.data(), shifts);
+        if ((unknown_format_ =
+                 likeliest.odds > least_quick_odds && excess_llr(metrics, shifts) > sure_excess))
+            return Verdict::none;
+    }
     const auto reading = lora::read_header(mode_, first, implicit_);
     if (!reading || (!search && reading->odds < least_quick_odds))
         return Verdict::none;
     const double excess = excess_llr(metrics, reading->shifts);
     if (excess < least_excess)
         return Verdict::none;
+    unknown_format_ = false;
     header_ = reading->header;
     layout_.payload_symbols = lora::symbol_count(mode_, *header_) - layout_.header_symbols;
     layout_.known.clear();
@@ -97,8 +108,8 @@ Verdict LoraDecoder::read_payload(const SoftMetrics& metrics, Effort effort, Bud
     std::vector<lora::BlockList> blocks = {list(metrics, spacers, lora::first_block(mode_))};
     for (int row = layout_.header_symbols; row < layout_.symbols(); row += later.symbols()) {
         blocks.push_back(list(metrics, row, later));
-        if (effort == Effort::quick && blocks.back().entries.front().odds < least_quick_odds &&
-            !gives_damaged_)
+        if (effort <= Effort::quick && blocks.back().entries.front().odds < least_quick_odds &&
+            (!gives_damaged_ || effort == Effort::trial))
             return Verdict::none;
     }
     for (const lora::BlockList& block : blocks)
@@ -117,13 +128,13 @@ Verdict LoraDecoder::read_payload(const SoftMetrics& metrics, Effort effort, Bud
             row < spacers || (row >= last_block && metrics.peak(row).certainty == 1 &&
                               reading.least_odds < least_quick_odds);
         sent_.push_back({heard ? metrics.peak(row).bin : bin_of(reading.shifts[row - spacers])});
-        if (effort != Effort::quick && row >= spacers && reading.sure[row - spacers])
+        if (effort > Effort::quick && row >= spacers && reading.sure[row - spacers])
             layout_.known[row] = sent_.back();
     }
 
     if (excess_llr(metrics, reading.shifts) < least_excess)
         return Verdict::none;
-    if (effort == Effort::quick &&
+    if (effort <= Effort::quick &&
         (reading.least_odds < least_quick_odds || reading.doubt > max_quick_doubt))
         return Verdict::none;
     frame_.checked = header_->crc && reading.doubt < max_doubt;

@@ -15,6 +15,7 @@ public:
     Verdict read_header(const SoftMetrics& metrics, bool search) override;
     Verdict read_payload(const SoftMetrics& metrics, Effort effort, Budget& budget) override;
     bool hopeless() const override;
+    bool has_crc() const override { return header_->crc; }
     void forget_payload() override { layout_.known.clear(); }
 
 private:

@@ -54,7 +54,8 @@ im::Header im_header(const TxSettings& settings, int length)
 {
     const Preset& preset = all_presets[place_in(presets(), settings.preset)];
     const std::string rate = settings.code_rate.empty() ? preset.code_rate : settings.code_rate;
-    return {place_in(code_rates(Phy::im), rate), settings.chirps.value_or(preset.chirps), length};
+    return {place_in(code_rates(Phy::im), rate), settings.chirps.value_or(preset.chirps), length,
+            settings.interleave};
 }
 
 lora::Header lora_header(const LinkSettings& settings, int length)

@@ -42,9 +42,12 @@ void Results::give_up(const Entry& entry)
     const auto covers = [&](const Transmission& sent) {
         return overlap(sent, attempt, attempt.preamble().size());
     };
-    if (entry.counted && (attempt.sure_of_header() || !any_decoded(covers)))
-        ++(attempt.status() == Attempt::Status::bad_header ? stats.bad_headers
-                                                           : stats.bad_payloads);
+    if (entry.counted && (attempt.sure_of_header() || !any_decoded(covers))) {
+        const bool bad_header = attempt.status() == Attempt::Status::bad_header;
+        ++(bad_header ? stats.bad_headers : stats.bad_payloads);
+        if (bad_header && attempt.unknown_format())
+            ++(attempt.phy() == Phy::im ? stats.newer_headers : stats.long_interleaved);
+    }
     if (settings_.damaged && attempt.sure_of_header() && attempt.has_payload()) {
         deliver(entry, true);
         decoded.push_back({{attempt.phy(), attempt.preamble(), {}}, {}, true});

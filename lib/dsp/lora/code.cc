@@ -47,14 +47,30 @@ Bytes header_as_nibbles(const Header& header)
     return nibbles;
 }
 
-std::optional<Header> header_from_nibbles(const std::uint8_t* nibbles)
+namespace
+{
+
+std::optional<Header> checked_fields(const std::uint8_t* nibbles)
 {
     const Header header{nibbles[0] << 4 | nibbles[1], nibbles[2] >> 1, (nibbles[2] & 1) != 0};
     const Bytes expected = header_as_nibbles(header);
-    if (header.parity_bits < 1 || header.parity_bits > 4 ||
-        !std::equal(expected.begin(), expected.end(), nibbles))
+    if (!std::equal(expected.begin(), expected.end(), nibbles))
         return std::nullopt;
     return header;
+}
+
+} // namespace
+
+std::optional<Header> header_from_nibbles(const std::uint8_t* nibbles)
+{
+    const auto header = checked_fields(nibbles);
+    return header && header->parity_bits >= 1 && header->parity_bits <= 4 ? header : std::nullopt;
+}
+
+bool names_long_interleaver(const std::uint8_t* nibbles)
+{
+    const auto header = checked_fields(nibbles);
+    return header && header->parity_bits > 4;
 }
 
 int symbol_count(const Mode& mode, const Header& header)

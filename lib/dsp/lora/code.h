@@ -62,6 +62,9 @@ Bytes header_as_nibbles(const Header& header);
 /// Empty if the checksum or a field is wrong.
 std::optional<Header> header_from_nibbles(const std::uint8_t* nibbles);
 
+/// Whether the checksum holds, and the rate is one of the long interleaver's.
+bool names_long_interleaver(const std::uint8_t* nibbles);
+
 /// Symbols after the preamble, the spacers and the first block included.
 int symbol_count(const Mode& mode, const Header& header);
 

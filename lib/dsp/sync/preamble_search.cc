@@ -11,6 +11,8 @@
 
 #include "dsp/sync/preamble_search.h"
 
+#include "dsp/sync/symbol_edges.h"
+
 #include <algorithm>
 #include <map>
 #include <tuple>
@@ -46,6 +48,17 @@ constexpr double other_shift_cost = 7;   ///< for a sync word that is not listen
 constexpr double rotated_apart_cost = 3; ///< for down-chirps whose phases differ
 constexpr double other_length_cost = 9;
 constexpr double chance_chirp_llr = 6; ///< the frame before may end on the same chirp
+
+constexpr double early_start_cost = 3; ///< for a position that makes the preamble another length
+
+/// A peak below this share of the up-chirps', and below `strong_power`, is noise in a fade.
+constexpr double faded_share = 0.15;
+
+// Where the best position has the first LLR and no down-chirps reach the second, they may be gone.
+constexpr double clear_position = 30;
+constexpr double clear_down_chirps = 10;
+constexpr double blind_llr = 7; ///< what the edges are worth beside down-chirps; noise gives less
+constexpr std::size_t max_blind_guesses = 2;
 
 struct Guess {
     double llr;
@@ -96,6 +109,7 @@ private:
     double up_llr(int index);
     Guess judge_position(int down_chirp);
     void add_offsets(const Guess& position, std::vector<Guess>& guesses);
+    void add_blind_offsets(const std::vector<Guess>& positions, std::vector<Guess>& guesses);
     int count_up_chirps(int down_chirp);
 
     SymbolSampler& sampler_;
@@ -164,15 +178,17 @@ Guess Search::judge_position(int down_chirp)
 {
     Guess guess{0, down_chirp, 0, {}, {}};
     // Every position may claim up-chirps back to the same window, or their sums would not compare.
-    double earlier = 0, best_earlier = 0;
+    double earlier = 0, best_earlier = 0, expected = 0;
     for (int index = down_chirp - 3; index >= first_window; --index) {
         const double up = up_llr(index);
         if (index >= down_chirp - 2 - sure_up_chirps)
             guess.llr += up;
         else
             best_earlier = std::max(best_earlier, earlier += up);
+        if (index >= down_chirp - 2 - up_chirps_)
+            expected = earlier;
     }
-    guess.llr += best_earlier;
+    guess.llr += std::max(best_earlier - early_start_cost, expected);
     for (const int place : {0, 1}) {
         const Window& sync = window(down_chirp - 2 + place);
         const auto strongest = [&](const std::vector<int>& shifts) {
@@ -183,6 +199,8 @@ Guess Search::judge_position(int down_chirp)
         };
         const auto usual = strongest(words_.expected(place));
         auto other = strongest(words_.shifts());
+        if (!words_.any() && power(sync, other.second) < std::min(strong_power, faded_share * snr_))
+            other = usual;
         other.first -= words_.any() ? std::log(words_.shifts().size()) : other_shift_cost;
         if (std::max(usual.first, other.first) < 0) { // a shift that no nibble has is no fade
             const auto weaker = [](Sample a, Sample b) { return std::norm(a) < std::norm(b); };
@@ -223,6 +241,22 @@ void Search::add_offsets(const Guess& position, std::vector<Guess>& guesses)
     }
 }
 
+/// `positions` are the best first.
+void Search::add_blind_offsets(const std::vector<Guess>& positions, std::vector<Guess>& guesses)
+{
+    const double best = positions.front().llr;
+    if (best < clear_position ||
+        std::any_of(guesses.begin(), guesses.end(),
+                    [&](const Guess& guess) { return guess.llr > best + clear_down_chirps; }))
+        return;
+    for (std::size_t i = 0; i < max_blind_guesses && positions[i].llr > best - guess_margin; ++i)
+        if (const auto bins = whole_bins_from_edges(sampler_, grid_, positions[i].down_chirp)) {
+            Guess& guess = guesses.emplace_back(positions[i]);
+            guess.whole_bins = *bins;
+            guess.llr += blind_llr;
+        }
+}
+
 int Search::count_up_chirps(int down_chirp)
 {
     int best = 0;
@@ -254,6 +288,7 @@ std::vector<Preamble> Search::run()
     for (const Guess& position : positions)
         if (position.llr > std::max(least_llr / 2, positions[0].llr - position_margin))
             add_offsets(position, guesses);
+    add_blind_offsets(positions, guesses);
 
     std::stable_sort(guesses.begin(), guesses.end(), better);
     std::vector<Preamble> kept;

@@ -39,6 +39,11 @@ double tails_for(double spikiness, int bins)
 
 } // namespace
 
+double typical_power(const Sample* bins, int size)
+{
+    return std::exp(symbol_loops::sum_log_powers(bins, size, silence) / size + euler_gamma);
+}
+
 BinNoise NoiseFollower::guess(const Sample* bins, int size)
 {
     log_sum_ = symbol_loops::sum_log_powers(bins, size, silence);

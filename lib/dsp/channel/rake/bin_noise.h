@@ -13,7 +13,11 @@ struct BinNoise {
     double tails;   ///< as in GainSample
 };
 
-/// Follows that through a frame. It averages while the noise is steady, and jumps when it changes.
+/// BinNoise::typical of one symbol, from the geometric mean of all its bins.
+double typical_power(const Sample* bins, int size);
+
+/// Follows BinNoise through a frame. It averages while the noise is steady, and jumps when it
+/// changes.
 class NoiseFollower
 {
 public:

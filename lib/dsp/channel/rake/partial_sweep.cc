@@ -29,7 +29,8 @@ constexpr double inner_depth = 16;
 constexpr double sure_factor = 3;
 constexpr double noise_margin = 3;
 
-using Taps = std::array<Sample, tap_count>;
+constexpr int near_taps = 2 * near_echo_chips + 1;
+using Taps = std::array<Sample, near_taps>;
 
 /// What each tap adds to the mean gain of each part.
 const std::array<Taps, parts>& weights()
@@ -37,8 +38,8 @@ const std::array<Taps, parts>& weights()
     static const auto all = [] {
         std::array<Taps, parts> rows;
         for (int part = 0; part < parts; ++part)
-            for (int tap = 0; tap < tap_count; ++tap) {
-                const double angle = pi * (tap - TapProfile::main_tap) / parts;
+            for (int tap = 0; tap < near_taps; ++tap) {
+                const double angle = pi * (tap - near_echo_chips) / parts;
                 rows[part][tap] = Sample((angle == 0 ? 1 : std::sin(angle) / angle) *
                                          std::polar(1.0, angle * (2 * part + 1 - parts)));
             }
@@ -55,8 +56,8 @@ bool is_partial_sweep(const std::vector<Response>& up_chirps, double noise)
     for (const Response& response : up_chirps) {
         const Sample main = response.values[TapProfile::main_tap];
         const Sample rotation = std::conj(main) / (std::abs(main) + 1e-30f);
-        for (int tap = 0; tap < tap_count; ++tap)
-            sum[tap] += response.values[tap] * rotation;
+        for (int tap = 0; tap < near_taps; ++tap)
+            sum[tap] += response.values[TapProfile::main_tap - near_echo_chips + tap] * rotation;
     }
     std::array<double, parts> powers;
     for (int part = 0; part < parts; ++part)

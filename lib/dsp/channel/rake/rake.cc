@@ -76,10 +76,9 @@ bool HeardSymbol::shared(const Symbol& sent, int chirp, int tap, const std::vect
     return false;
 }
 
-Response HeardSymbol::response(const Symbol& sent, const std::vector<int>& taps) const
+Response HeardSymbol::response(const Symbol& sent, const std::vector<int>& taps, int reach) const
 {
     Response response;
-    const int reach = echo_reach(size());
     for (int tap = max_echo_chips - reach; tap <= max_echo_chips + reach; ++tap) {
         Sample sum = 0;
         int count = 0;

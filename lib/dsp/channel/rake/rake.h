@@ -33,7 +33,8 @@ struct HeardSymbol {
     /// The bins that these chirps fill through these taps.
     std::vector<int> filled(const Symbol& sent, const std::vector<int>& taps) const;
 
-    Response response(const Symbol& sent, const std::vector<int>& taps) const;
+    /// At every tap up to `reach` chips from the main one.
+    Response response(const Symbol& sent, const std::vector<int>& taps, int reach) const;
 
     /// Whether the bin that a chirp's tap lies in is filled by another chirp too.
     bool shared(const Symbol& sent, int chirp, int tap, const std::vector<int>& taps) const;

@@ -40,8 +40,9 @@ constexpr double rotation_persistence = 3;
 } // namespace
 
 RakeDemodulator::RakeDemodulator(SymbolSampler& sampler, const Preamble& preamble,
-                                 double symbol_time)
-    : sampler_(sampler), preamble_(preamble), symbol_time_(symbol_time)
+                                 double symbol_time, bool far)
+    : sampler_(sampler), preamble_(preamble), symbol_time_(symbol_time),
+      profile_(far ? far_echo_reach(sampler.size()) : echo_reach(sampler.size()))
 {
 }
 
@@ -121,7 +122,7 @@ Response RakeDemodulator::learn(Row& row, const Symbol& sent, bool sure)
     HeardSymbol& symbol = row.symbol;
     symbol.noise =
         noise_.measure(symbol.bins(), symbol.size(), symbol.filled(sent, profile_.active()));
-    const Response response = symbol.response(sent, profile_.active());
+    const Response response = symbol.response(sent, profile_.active(), profile_.reach());
     if (sure)
         profile_.add(response, symbol.noise.mean);
     return response;

@@ -15,8 +15,9 @@ namespace gr::fscss::dsp
 class RakeDemodulator
 {
 public:
-    /// `symbol_time` is in seconds.
-    RakeDemodulator(SymbolSampler& sampler, const Preamble& preamble, double symbol_time);
+    /// `symbol_time` is in seconds. With `far`, it takes far echoes too.
+    RakeDemodulator(SymbolSampler& sampler, const Preamble& preamble, double symbol_time,
+                    bool far = false);
 
     /// The preamble, with its LLR, level and taps. For a pass that has read nothing. The leaked
     /// copy of a frame beside the channel has no LLR.

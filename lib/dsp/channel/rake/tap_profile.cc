@@ -49,7 +49,7 @@ void TapProfile::add(const Response& response, double noise)
 {
     noise_ = noise;
     const double leakage = own_leakage * response.power(active_);
-    for (int i = 0; i < tap_count; ++i) {
+    for (int i = main_tap - reach_; i <= main_tap + reach_; ++i) {
         if (response.weights[i] == 0)
             continue;
         Tap& tap = taps_[i];
@@ -65,7 +65,7 @@ void TapProfile::add(const Response& response, double noise)
 
     const double least = std::max(least_share * total_, least_snr * noise);
     active_.resize(1);
-    for (int i = 0; i < tap_count; ++i)
+    for (int i = main_tap - reach_; i <= main_tap + reach_; ++i)
         if (seen_[i] && i != main_tap && measured(i) > least)
             active_.push_back(i);
     if (active_.size() > max_active) {
@@ -93,7 +93,7 @@ double TapProfile::power(int tap) const
 TapSet TapProfile::worth_cancelling(int size) const
 {
     TapSet taps = seen_;
-    for (int i = 0; i < tap_count; ++i)
+    for (int i = main_tap - reach_; i <= main_tap + reach_; ++i)
         if (i != main_tap &&
             measured(i) < std::min(harmless_share * total_, harmless_snr * size * noise_))
             taps[i] = false;
@@ -110,7 +110,7 @@ TapProfile::Fine TapProfile::fine_powers(const Response& response) const
 {
     const auto& at = response.values;
     Fine powers{};
-    for (int i = 1; i + 2 < tap_count; ++i) {
+    for (int i = main_tap - reach_ + 1; i + 2 <= main_tap + reach_; ++i) {
         powers[2 * i] = std::norm(at[i]);
         // The raised-cosine pulse at ½ and 1½ chips.
         powers[2 * i + 1] =
@@ -138,7 +138,7 @@ std::optional<double> TapProfile::timing_error(const Response& response) const
 {
     const Fine powers = fine_powers(response);
     double early = 0, prompt = 0, late = 0;
-    for (std::size_t i = 1; i + 1 < powers.size(); ++i) {
+    for (int i = 2 * (main_tap - reach_) + 1; i < 2 * (main_tap + reach_); ++i) {
         early += double(reference_[i]) * powers[i - 1];
         prompt += double(reference_[i]) * powers[i];
         late += double(reference_[i]) * powers[i + 1];

@@ -25,6 +25,11 @@ class TapProfile
 public:
     static constexpr int main_tap = max_echo_chips;
 
+    /// `reach` is in chips to each side of the main tap.
+    explicit TapProfile(int reach) : reach_(reach) {}
+
+    int reach() const { return reach_; }
+
     /// `noise` is a bin's mean power.
     void add(const Response& response, double noise);
 
@@ -59,6 +64,7 @@ private:
     Fine fine_powers(const Response& response) const;
     double measured(int tap) const;
 
+    int reach_;
     std::array<Tap, tap_count> taps_{};
     TapSet seen_;
     std::vector<int> active_{main_tap};

@@ -22,7 +22,7 @@ struct Transmission {
 
 /// A frame's samples as they would lie in the history, had they come by one path with a gain of 1.
 struct Replica {
-    static constexpr int margin = 64; ///< samples of silence on each side; more than any echo
+    static constexpr int margin = 136; ///< samples of silence on each side; twice any echo
 
     std::int64_t first; ///< the history's sample that samples[0] lies at
     std::vector<Sample> samples;

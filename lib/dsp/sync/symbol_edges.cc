@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// With an offset of n whole bins, the symbols start n chips after the grid's windows. A symbol's
+// peak is highest in the window that covers just that symbol, so slide a window along its despread
+// chips.
+
+#include "dsp/sync/symbol_edges.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::fscss::dsp
+{
+
+namespace
+{
+
+/// The starts of the sync word's symbols and of the header's first, after the first down-chirp's.
+constexpr double times[] = {-2, -1, 2.25, 3.25, 4.25};
+
+// Powers in units of a window's mean. A symbol counts from the first on, and those of the header
+// must add up to the second.
+constexpr double least_peak = 9;
+constexpr double least_header = 20;
+
+} // namespace
+
+std::optional<int> whole_bins_from_edges(SymbolSampler& sampler, const ChirpGrid& grid,
+                                         int down_chirp)
+{
+    const int size = grid.size, most = size / 4;
+    std::vector<double> scores(2 * most + 1);
+    std::vector<Sample> despread(3 * size);
+    double header = 0;
+    for (const double time : times) {
+        const SyncState window = grid.window(down_chirp).after(time, size);
+        const Sample* bins = sampler.bins(window);
+        const float scale = normaliser(bins, size);
+        const int bin =
+            std::max_element(bins, bins + size,
+                             [](Sample a, Sample b) { return std::norm(a) < std::norm(b); }) -
+            bins;
+        const double peak = std::norm(bins[bin] * scale);
+        if (!(peak > least_peak))
+            continue;
+        header += time > 0 ? peak : 0;
+
+        for (int part = 0; part < 3; ++part) {
+            const Sample* chips = sampler.chips(window.after(part - 1, size));
+            for (int n = 0; n < size; ++n)
+                despread[part * size + n] =
+                    chips[n] * std::conj(sampler.lora_rotations()[(n + bin) & (size - 1)]) * scale;
+        }
+        const Sample* first = &despread[size - most];
+        std::complex<double> sum = std::accumulate(
+            first, first + size, std::complex<double>(0),
+            [](auto total, Sample chip) { return total + std::complex<double>(chip); });
+        for (int place = 0; place <= 2 * most; ++place) {
+            scores[place] += std::norm(sum);
+            sum += first[place + size] - first[place];
+        }
+    }
+    if (header < least_header)
+        return std::nullopt;
+    return std::max_element(scores.begin(), scores.end()) - scores.begin() - most;
+}
+
+} // namespace gr::fscss::dsp
