@@ -39,6 +39,8 @@ def test_a_cut_off_long_frame_does_not_hide_the_next(phy, symbols):
 def test_a_broken_header_does_not_hide_the_next_frame():
     samples = bursts(SENT)
     samples[13 * SYMBOL : 17 * SYMBOL] = samples[20 * SYMBOL : 24 * SYMBOL]
+    assert payloads_in(with_noise(samples, 10)) == SENT  # its payload tells what the header was
+    samples[20 * SYMBOL : 30 * SYMBOL] = samples[30 * SYMBOL : 40 * SYMBOL]
     assert payloads_in(with_noise(samples, 10)) == SENT[1:]
 
 
