@@ -107,6 +107,13 @@ def test_overflows_and_underflows(slip):
     assert all(point.frames == 16 and 0 < point.frame_errors <= 4 for point in results.points)
 
 
+def test_a_change_of_path_is_no_overflow():
+    samples = run()
+    swell = np.sin(np.arange(len(samples)) * np.pi / len(bursts()[0]) + 1)
+    found = diagnosed(samples * (1 + swell / 4) + np.roll(samples, 12) * (1 - swell / 4))
+    assert found.slips == (0, 0) and abs(found.strongest_echo[0]) == 3
+
+
 def test_a_long_series_keeps_its_shape_in_bounded_memory():
     series = _Series()
     series.add(np.arange(5000.0)[:, None])

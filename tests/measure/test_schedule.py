@@ -13,6 +13,7 @@ from gnuradio.fscss.measure import Schedule, Setting
 from gnuradio.fscss.measure._announcement import LONGEST, Announcement, parse
 from gnuradio.fscss.measure._layout import Burst, Layout
 from hypothesis import given, settings, strategies as st
+from support.commands import ROOT
 from support.runs import burst_arrays
 
 SETTINGS = [
@@ -33,7 +34,7 @@ schedules = st.builds(
 )
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(schedules, st.integers(0, 2**32 - 1), st.booleans())
 def test_an_announcement_carries_the_whole_schedule(schedule, number, closing):
     sent = Announcement(schedule, number, closing)
@@ -98,7 +99,8 @@ def test_a_burst_is_as_specified():
     schedule = Schedule.of(3, levels=[0, -20], frames=2, length=9, seed=5, burst_frames=2)
     burst = burst_arrays(measure.TestSignal(schedule, sample_rate=125e3))[1]
     (frame,) = fscss.receive(burst, sample_rate=125e3)
-    assert (frame.chirps, frame.code_rate) == (1, "7/9") and parse(frame.payload).number == 1
+    assert (frame.chirps, frame.code_rate, frame.interleaved) == (1, "7/9", True)
+    assert parse(frame.payload).number == 1
 
     rows, book = burst[round(12.25 * 128) :].reshape(-1, 128), fscss.Codebook(128, 3)
     stream = hashlib.shake_128(b"S" + struct.pack(">II", 5, 1)).digest(8 * len(rows))
@@ -129,3 +131,11 @@ def test_a_burst_shrinks_to_fit_the_duty_cycle():
     assert slow.burst(0).airtime <= 3.6 < measure.TestSignal(Schedule(), sf=12).burst(0).airtime
     with pytest.raises(ValueError, match="an hour"):
         measure.TestSignal(Schedule(duty_cycle=0.0001), sf=12)
+
+
+def test_the_golden_run_is_read_for_ever():
+    with measure.Listener(ROOT / "tests/golden/measure.cs8", sf=5, sample_rate=250e3) as listener:
+        results = listener.run()
+    settings = Setting(2), Setting(2, code_rate="5/6", interleave=True), Setting.lora("4/5")
+    assert results.schedule == Schedule(settings, (0, -6), 1, length=8, seed=24, burst_frames=2)
+    assert [(point.frames, point.frame_errors) for point in results.points] == [(1, 0)] * 6

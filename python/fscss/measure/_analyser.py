@@ -239,8 +239,7 @@ class Analyser:
             run, timeline = self._run, self._timeline
             if not (run and run.announced):
                 return None
-            slips = timeline.early, timeline.late
-            diagnosis = run.monitor.diagnosis(timeline.capture.clipped_share, slips)
+            diagnosis = run.monitor.diagnosis(timeline.capture.clipped_share, timeline.slips)
             warnings = [*diagnosis.warnings, *timeline.remarks]
             if run.missed:
                 warnings.append(

@@ -3,7 +3,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +20,7 @@ from ._schedule import Setting
 _EARLIEST_TAP, _LATEST_TAP = -6, 24  # chips
 _SIGNIFICANT = 4  # standard errors
 _FAINTEST_ECHO = -25.0  # dB; the tracker's own jitter can give less
+_RIVAL_PATH = 0.1  # of the main path's power
 _MOST_MOMENTS = 1024
 _CLIPPING = 1e-3  # share of the samples
 _LEVEL_TOLERANCE = 1.0  # dB
@@ -166,7 +167,15 @@ class LinkMonitor:
         """Their power, over the main path's."""
         return float(self._response.powers().sum())
 
-    def diagnosis(self, clipped_share: float, slips: tuple[int, int]) -> Diagnosis:
+    def _early_and_late(self, slips: Mapping[int, int]) -> tuple[int, int]:
+        """A burst that is followed along another path has not slipped."""
+        strong = self._response.delays[self._response.powers() > _RIVAL_PATH]
+        spread = abs(strong).max() + 1 if len(strong) > 1 else 0
+        early = sum(count for chips, count in slips.items() if chips < -spread)
+        return early, sum(count for chips, count in slips.items() if chips > spread)
+
+    def diagnosis(self, clipped_share: float, slips_by_chips: Mapping[int, int]) -> Diagnosis:
+        slips = self._early_and_late(slips_by_chips)
         times, gains, carriers, clocks = self._series.columns()
         levels = tuple(self._level_checks())
         warnings = [*_input_warnings(clipped_share, slips)]

@@ -7,7 +7,7 @@ one before says that it must be. If it is not there either, it is reported as mi
 """
 
 import math
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
@@ -23,7 +23,7 @@ from ._reading import Origin, Reading
 _STEP = 1 << 13  # chips between decisions, so that the caller's chunks do not matter
 _LATENCY = 48  # symbols, within which the receiver gives a frame that has ended
 _ROUNDING = 0.2  # chips by which a burst may be off, since it starts on one of the sender's samples
-_SLIP = 1.0  # chips
+_SLIP, _LONGEST_SLIP = 1.0, 100  # chips; longer ones are not told apart
 _MOST_REMARKS = 8
 _STOP_TIME = 2.0  # s by which a radio that stops for its duty cycle may delay each burst
 _PATIENCE = 3.0  # s past the expected end of a run whose last bursts were not heard
@@ -68,7 +68,7 @@ class Timeline:
         self.layout: Layout | None = None
         self.next_number = 0  # the bursts before it are accounted for
         self.complete = False  # so is the last one
-        self.early = self.late = 0  # bursts that came so
+        self.slips: Counter[int] = Counter()  # bursts by how many chips late they came
         self.remarks: dict[str, None] = {}  # in order, and each once
 
     def feed(self, samples: Samples) -> None:
@@ -198,8 +198,7 @@ class Timeline:
         if place.number != expected.number:
             slip = math.copysign(math.inf, expected.number - place.number)
         if abs(slip) > _SLIP + 5 * math.sqrt(expected.state.start.variance):
-            self.early += slip < 0
-            self.late += slip > 0
+            self.slips[round(min(max(slip, -_LONGEST_SLIP), _LONGEST_SLIP))] += 1
 
     def _miss_until(self, number: int) -> None:
         if number > self.next_number:
