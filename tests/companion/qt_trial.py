@@ -6,6 +6,7 @@ import re
 import signal
 import sys
 
+import numpy as np
 from gnuradio import blocks
 from PyQt5 import Qt
 
@@ -37,14 +38,13 @@ def symbol_chain():
 
 def qt_loopback():
     window.connect(window.magnitude, spectra := blocks.vector_sink_f(128))
-    module.snippets_main_after_init(window)
     window.payloads.set_period(200)
     window.start()
-    shown = window.display
+    shown = window._display_win
     wait_until(lambda: "K=2  Hello, chirps!" in shown.log.toPlainText() and spectra.data())
     assert sum(value > 60 for value in spectra.data()[:128]) == 2 and shown.image.image is not None
 
-    assert shown.counts.text().endswith("Lost 0") or shown.sent > shown.received
+    assert shown.counts.text().endswith("Lost 0") or window.display.sent > window.display.received
 
     window.set_K(4)
     window.set_air("tone")
@@ -56,8 +56,17 @@ def qt_loopback():
     wait_until(lambda: re.search(r"Lost ([3-9]|\d\d)", shown.counts.text()))
 
 
+def waterfall():
+    window.start()
+    shown = window._display_win
+    wait_until(lambda: "LoRa SF9 125k  K=1  <b>\\x1b" in shown.log.toPlainText())
+    outline, label = shown.boxes[0]
+    assert np.allclose(sorted(set(outline.yData)), [37.5, 162.5], atol=0.1)
+    assert label.toPlainText() == "LoRa SF9 125k" and shown.image.image is not None
+
+
 window.show()
-{"symbol_chain": symbol_chain, "qt_loopback": qt_loopback}[name]()
+{"symbol_chain": symbol_chain, "qt_loopback": qt_loopback, "waterfall": waterfall}[name]()
 window.stop()
 window.wait()
 print("as expected")

@@ -46,7 +46,8 @@ def made(grc, kind, /, **texts):
     block, names = add(grc.make_flow_graph(), kind, **texts), {}
     assert complaints(block) == []
     exec(block.templates.render("imports"), names)
-    return eval(block.templates.render("make"), names)
+    make = block.templates.render("make")
+    return eval(make.partition("\nself.")[0], names)  # a display goes on to place its widget
 
 
 def generated(grc, kind, variables, /, **texts):

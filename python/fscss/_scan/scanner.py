@@ -25,6 +25,7 @@ BANDWIDTHS = (
     *(500e3 / part for part in (1, 2, 4, 8, 12, 16, 24, 32, 48, 64)),
     *(41.7e3, 20.8e3, 15.6e3, 10.4e3, 7.8e3),
 )
+USUAL_BANDWIDTHS = BANDWIDTHS[:4]
 SFS = tuple(range(5, 13))
 
 _MOST_SAMPLES_A_CHIP = 10_000  # that a receiver takes

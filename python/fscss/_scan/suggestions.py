@@ -17,10 +17,9 @@ from ..io import likely_sample_type, open_recording, sample_size
 from .changes import ways_to_hear
 from .excerpt import Excerpt, Keywords, Stopped
 from .links import Link
-from .scanner import BANDWIDTHS, Scanner
+from .scanner import BANDWIDTHS, USUAL_BANDWIDTHS, Scanner
 
 # Hz.
-_USUAL_BANDWIDTHS = (62.5e3, 125e3, 250e3, 500e3)
 _RARE_BANDWIDTHS = (*BANDWIDTHS, 203125, 406250, 812500, 1625e3)  # with those of 2.4 GHz
 _USUAL_RATES = (1e6, 2e6, 250e3, 1.024e6, 2.048e6, 2.4e6, 125e3, 500e3, 4e6, 8e6, 10e6, 20e6)
 _RATE_FAMILIES = (2e6, 2.048e6, 2.4e6, 10e6)  # twice the rate only looks like half the bandwidth
@@ -64,7 +63,7 @@ def _scan(excerpt: Excerpt, rate: float, bandwidths: set[float]) -> _Seen:
 
 def _scans(excerpt: Excerpt, told: RxSettings) -> Iterator[_Seen]:
     """The likeliest first."""
-    usual = {*_USUAL_BANDWIDTHS, *(channel.bandwidth or 0 for channel in told.all_channels)}
+    usual = {*USUAL_BANDWIDTHS, *(channel.bandwidth or 0 for channel in told.all_channels)}
     yield _scan(excerpt, told.sample_rate, usual)
     yield _scan(excerpt, told.sample_rate, set(_RARE_BANDWIDTHS) - usual)
     if excerpt.recording.container == "raw":

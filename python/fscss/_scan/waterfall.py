@@ -27,7 +27,7 @@ class Box(NamedTuple):
     is_frame: bool
 
 
-def kind_of(item: Frame | Preamble) -> str:
+def _kind_of(item: Frame | Preamble) -> str:
     """For example "LoRa SF7 125k inverted"."""
     name = {"lora": "LoRa", "im": "IM"}[item.phy] if isinstance(item, Frame) else "preamble"
     return f"{name} SF{item.sf} {item.bandwidth / 1e3:.4g}k" + " inverted" * item.inverted
@@ -39,6 +39,16 @@ def _text_of(payload: bytes) -> str:
     if 4 * sum(32 <= byte < 127 for byte in shown) < 3 * len(shown):
         return f"{len(payload)} B: {payload[:6].hex()}" + "..." * (len(payload) > 6)
     return f'"{repr(shown)[2:-1]}"' + "..." * (len(payload) > len(shown))
+
+
+def box_of(item: Frame | Preamble, sample_rate: float) -> Box:
+    if isinstance(item, Frame):
+        text = "damaged" if item.damaged else _text_of(item.payload)
+        offset, is_frame = item.offset_hz + item.cfo_hz, not item.damaged
+    else:
+        text, offset, is_frame = "no frame", item.offset_hz, False
+    start, end = item.sample / sample_rate, (item.sample + item.samples) / sample_rate
+    return Box(start, end, offset, item.bandwidth, _kind_of(item), text, is_frame)
 
 
 class Waterfall:
@@ -71,13 +81,7 @@ class Waterfall:
         return self._kernel.powers(), self._kernel.row_samples() / self.sample_rate
 
     def mark(self, item: Frame | Preamble) -> None:
-        if isinstance(item, Frame):
-            text = "damaged" if item.damaged else _text_of(item.payload)
-            offset, is_frame = item.offset_hz + item.cfo_hz, not item.damaged
-        else:
-            text, offset, is_frame = "no frame", item.offset_hz, False
-        start, end = (each / self.sample_rate for each in (item.sample, item.sample + item.samples))
-        self.boxes.append(Box(start, end, offset, item.bandwidth, kind_of(item), text, is_frame))
+        self.boxes.append(box_of(item, self.sample_rate))
         if len(self.boxes) > _MOST_BOXES:
             self._thin_boxes()
 

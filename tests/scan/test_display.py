@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The Frame Display block, short of its window; the examples' tests show that."""
+
+import pmt
+import pytest
+from gnuradio import fscss, gr
+from support.bands import Band
+from support.signals import source
+
+
+def shown_after(samples, display, tags=()):
+    graph = gr.top_block()
+    graph.connect(source(samples, tags), display)
+    graph.run()
+    return display.take_news()
+
+
+def test_a_waterfall_rolls_and_a_scan_finds_the_last_frame():
+    band = Band(500e3, 0.3).add(b"seen", 20, at=0.26, offset=125e3)
+    display = fscss.frame_display(500e3, span=0.1, scan=True)
+    picture, (frame,) = shown_after(band.samples, display)
+    assert frame.payload == b"seen" and display.received == 1
+    assert abs(picture.start - 100_000) < 1000 and abs(picture.length - 50_000) < 1000
+    during = picture.levels[560:700].mean(axis=0)
+    assert during[170:215].min() > during[:128].max() + 3
+
+
+def test_bursts_are_counted_and_shown_from_their_start():
+    tags = [gr.python_to_tag((at, pmt.intern("tx_sob"), pmt.PMT_T, pmt.PMT_F)) for at in (9, 999)]
+    display = fscss.frame_display(500e3, "burst", span=0.01)
+    picture, finds = shown_after(Band(500e3, 0.05).add(b"x").samples, display, tags)
+    assert abs(picture.length - 5000) < 100 and not finds
+    assert (display.sent, display.lost) == (2, 1)
+
+
+def test_bad_input():
+    with pytest.raises(ValueError, match="view"):
+        fscss.frame_display(1e6, "sideways")
+    with pytest.raises(ValueError, match="span"):
+        fscss.frame_display(1e6, span=0)
+    (display := fscss.frame_display(1e6)).handle(pmt.intern("no PDU"))
+    assert display.take_news() == (None, [])
