@@ -12,6 +12,7 @@ from . import (
     kernels,
     link,
     measurement,
+    scan,
     station,
     transfer,
 )
@@ -38,6 +39,10 @@ TABLES = {
     "repair-cost": transfer.cost,
     "measure": measurement.accuracy,
     "turnaround": station.turnaround,
+    "scan": scan.speed,
+    "scan-sensitivity": scan.sensitivity,
+    "scan-memory": scan.memory,
+    "scan-noise": scan.false_links,
 }
 
 if unknown := set(sys.argv[1:]) - set(TABLES):

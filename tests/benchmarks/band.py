@@ -91,7 +91,7 @@ def wide_memory():
             yield f"{seconds} s", f"{run.lines} of {8 * seconds}", f"{run.megabytes:.0f} MB"
 
 
-def _gateway_traffic(seconds):
+def gateway_traffic(seconds):
     """Frames of any SF and either PHY at 0 to +20 dB, for a tenth of each channel's time."""
     rng, rate = np.random.default_rng(0), GATEWAY["sample_rate"]
     samples, sent = noise(int(seconds * rate), rate / 125e3, rng), 0
@@ -121,7 +121,7 @@ def gateway(seconds=20, rounds=8):
         "Wall time",
         "Faster than real time",
     )
-    samples, sent = _gateway_traffic(seconds)
+    samples, sent = gateway_traffic(seconds)
     walls, cpus, heard = np.zeros((2, rounds)), np.zeros((2, rounds)), []
     for turn, row in itertools.product(range(rounds), (0, 1)):
         receiver = fscss.Receiver(sf="all", phy="im,lora", threads=row + 1, **GATEWAY)

@@ -7,8 +7,9 @@ import re
 
 import numpy as np
 import pytest
-from gnuradio.fscss import ReceiverStats, io
+from gnuradio.fscss import ReceiverStats, io, suggest_settings
 from gnuradio.fscss.cli.hints import Clues
+from support.bands import Band
 from support.commands import called, json_payloads, shared
 from support.signals import bursts, with_noise
 
@@ -118,3 +119,52 @@ def test_the_level_of_an_array_is_read_within_its_end(count):
         samples[:] = level
         clues.see(end, samples, ReceiverStats(0, 0, 0, 0, 0, None))
     assert clues.likeliest_sample == 1
+
+
+def off_frequency(ppm, errors):
+    """Three of eu868's channels, from senders with these errors in ppm, through a fast radio."""
+    centre, rate = 868.2e6, 1e6
+    band = Band(rate * (1 + ppm * 1e-6), 0.06)
+    for freq, error in zip((867.9e6, 868.1e6, 868.5e6), errors, strict=True):
+        offset = freq * (1 + error * 1e-6) - centre * (1 + ppm * 1e-6)
+        band.add(b"%d" % freq, offset=offset, sync_word=0x34, **LORA)
+    band.rate = rate
+    return band.save("a.sigmf-meta", center_freq=centre), "--plan", "eu868"
+
+
+@pytest.mark.parametrize("ppm", [60, -60, -130])
+def test_a_radio_that_is_off_frequency(ppm):
+    args = off_frequency(ppm, (2, 0, -2))
+    (hint,) = hints(*args)
+    assert hint.endswith(f"try --ppm {ppm}") and len(followed(hint, *args)) == 3
+
+
+def test_a_radio_that_is_off_frequency_and_still_hears_a_frame():
+    args = off_frequency(60, (18, -9, -9))
+    done = called("rx", "--json", "--from", *args)
+    (hint,) = re.findall(r"^hint: (.*--ppm.*)", done.stderr, re.M)
+    assert len(json_payloads(done)) == 1 and len(followed(hint, *args)) == 3
+
+
+def test_no_crc_is_blamed_where_there_is_none():
+    Band(500e3, 0.1).add(bytes(range(20)), crc=False, ldro="on", **LORA).save("a.cf32")
+    assert hints("a.cf32", "--phy", "lora") == [
+        "a frame with no CRC decodes with other settings: try --ldro on"
+    ]
+    clues = Clues()
+    clues.add(ReceiverStats(1, 0, 1, 0, 0, None))
+    assert "CRC" not in clues.describe()
+
+
+def test_a_plan_that_cannot_hear_the_link_is_left_out():
+    link = {"offset": 100e3, "sync_word": 0x34, **LORA}
+    Band(500e3, 0.06).add(PAYLOAD, **link).save("a.sigmf-meta", center_freq=868.2e6)
+    (hint,) = hints("a.sigmf-meta", "--plan", "eu868-down")
+    assert "--freq 868.3M" in hint and hint.endswith("leave out --plan")
+
+
+def test_the_search_from_python_and_its_stop():
+    Band(500e3, 0.06).add(PAYLOAD, sf=6, offset=-1e5).add(b"x", offset=1e5, **LORA).save("a.cf32")
+    (best,) = suggest_settings("a.cf32", sample_rate=500e3, sf=6)
+    assert (best.changes, best.frames, best.other_links) == ({"offset": -1e5}, 1, 1)
+    assert suggest_settings("a.cf32", sf=6, should_stop=lambda: True) == []

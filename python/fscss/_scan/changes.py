@@ -17,7 +17,7 @@ _USUAL_SYNC_WORDS = {"im": 0x6D, "lora": 0x12}
 _LORA_ONLY = ("implicit_header", "payload_length", "code_rate", "crc", "ldro", "sync_symbols")
 _CRYSTAL_REACH = 50e3  # Hz: a carrier that is no further off than this is no other channel
 _WORST_CLOCK = 200  # ppm
-_SENDERS_APART = 25  # ppm from their mean
+_SENDERS_APART = 42  # ppm: two crystals of 20
 
 
 def _rounded_up(hertz: float) -> float:
@@ -83,7 +83,7 @@ def _clock_error(frames: Sequence[Frame], settings: RxSettings) -> float | None:
     by_chips = -statistics.median(frame.clock_ppm for frame in frames)
     guesses = (error for some in errors for error in some)
     best = max(guesses, key=lambda guess: (len(agreeing(guess)), -abs(guess - by_chips)))
-    return statistics.mean(agreeing(best))
+    return (min(agreeing(best)) + max(agreeing(best))) / 2
 
 
 def _in_place(
@@ -134,8 +134,8 @@ def ways_to_hear(
         for inversion in _inversions(link, told)
         for way in _in_place(link, frames, excerpt, common | inversion)
     ]
-    ways += [common | place for place in _moved(link, excerpt, told)]
+    ways += (moved := [common | place for place in _moved(link, excerpt, told)])
     if excerpt.told.get("plan"):  # its channels may have a sync word or inversion of their own
-        ways.append({**link.keywords(), "offset": None, "plan": None, **ways[-1]})
+        ways.append({**link.keywords(), "offset": None, "plan": None, **moved[0]})
     for way in ways:
         yield {k: value for k, value in way.items() if value != _plain(excerpt.told.get(k))}
