@@ -12,7 +12,8 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
-from gnuradio import gr
+from gnuradio import blocks, gr
+from gnuradio.fscss import measure
 from support.commands import ROOT, fscss, private_network, run
 from support.signals import bursts, payloads_in, source
 
@@ -115,3 +116,24 @@ def test_gateway(monkeypatch):
     capture = Path("gateway.pcap").read_bytes()
     for freq, (payload, _) in sent.items():
         assert payload in capture and freq.to_bytes(4, "big") in capture
+
+
+class recording_radio(gr.hier_block2):
+    def __init__(self, *_):
+        stream = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        super().__init__("recording_radio", stream, gr.io_signature(0, 0, 0))
+        self.connect(self, blocks.file_sink(gr.sizeof_gr_complex, "sent.cf32"))
+        self.set_samp_rate = self.set_center_freq = self.set_gain = self.set_antenna = Mock()
+
+
+def test_measure_pair(monkeypatch):
+    schedule = measure.Schedule.of(levels=0, frames=2)
+    air = measure.TestSignal(schedule, sample_rate=8e6, offset=250e3).samples()
+    monkeypatch.setattr("gnuradio.soapy.source", lambda *_: recorded_radio(air))
+    monkeypatch.setattr("gnuradio.uhd.usrp_sink", recording_radio)
+    pair = runpy.run_path(example("measure_pair")[-1])["measure_pair"](freq=868.1e6, frames=1)
+    pair.run()
+    assert [point.frame_errors for point in pair.counter.results.points] == [0, 0]
+    assert all(Path(name).stat().st_size for name in ("air.csv", "air.png", "link.png"))
+    sent = measure.analyse(np.fromfile("sent.cf32", "c8"), sample_rate=1e6, offset=250e3)
+    assert [point.frame_errors for point in sent.points] == [0] * 22

@@ -143,6 +143,25 @@ def test_bursts_that_are_never_found_count_as_wrong(gone):
     assert results.bursts_missed == len(gone) and "could not be found" in results.warnings[-1]
 
 
+def test_a_late_burst_does_not_pass_for_the_one_that_was_due():
+    """Some of its strong chirps match that one's pilots by chance."""
+    schedule = Schedule.of(1, levels=0, frames=120, length=1, burst_frames=30)
+    first, *others = short_bursts(schedule)
+    for rows in range(len(first) // 256 + 1, len(first) // 256 + 4):
+        results = analysed(np.concatenate([first, np.zeros(256 * rows + 30_000, "c8"), *others]))
+        assert frame_counts(results) == [(120, 0, 0)] and results.diagnosis.slips == (0, 1)
+
+
+def test_a_floor_of_errors_is_told_apart_from_the_loss():
+    schedule = Schedule.of(1, levels=[0, -18, -19, -20], frames=8, length=64, burst_frames=4)
+    bursts = short_bursts(schedule)
+    bursts[1][26_000:32_000] = 0  # within its frame at level 0
+    results = analysed(np.concatenate(bursts), noise_for(28, 1, 7))
+    (curve,) = measure.compare(results)
+    assert abs(curve.loss_db) < 0.5 and curve.worst_loss_db > 15
+    assert "flattens out" in measure.report(results, [curve])[-1]
+
+
 def test_only_what_was_listened_to_counts():
     bursts = short_bursts()
     late_and_short = np.concatenate([bursts[1][9000:], *bursts[2:4], bursts[4][:-6000]])

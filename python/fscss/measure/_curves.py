@@ -2,7 +2,7 @@
 """Measured curves beside simulated ones, and the implementation loss between them."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import NamedTuple
@@ -25,6 +25,8 @@ _LEAST_FRAMES, _MOST_FRAMES = 40, 300
 _LEAST_SYMBOL_ERRORS, _LEAST_FRAME_ERRORS = 10, 3  # of a point that counts towards the loss
 _HIGHEST_RATE = 0.9  # above it a curve is too flat to read a level from
 _LEAST_DEPTH = 1e-3  # a simulated curve of symbols reaches at least this rate
+_EXTRAPOLATION = 1.0  # dB beyond the ends of the simulated curve
+_NEAR = 1.0  # dB
 _LEVEL_ERROR = 0.05  # dB, of a measured SNR
 
 
@@ -46,6 +48,8 @@ class Curve:
     #: How much more SNR it needed than the simulation. None if no point has a rate that tells.
     loss_db: float | None
     loss_error_db: float | None  #: the standard error
+    #: That of the worst point, if it lies well beyond the others, as in a floor or in fading.
+    worst_loss_db: float | None
 
     @property
     def label(self) -> str:
@@ -58,29 +62,55 @@ def _straightened(errors: float, trials: float) -> tuple[float, float]:
     return math.log(-math.log(rate)), math.sqrt((1 - rate) / errors) / -math.log(rate)
 
 
-def _loss(
+def _distances(
     measured: Sequence[_Count], simulated: Sequence[_Count], least_errors: int
-) -> tuple[float, float] | tuple[None, None]:
-    """The weighted mean of each point's distance from the simulated curve, at the same rate."""
+) -> Iterator[tuple[float, float]]:
+    """Each point's distance in dB from the simulated curve at the same rate, and its variance."""
     curve = [(at.snr_db, *_straightened(*at[1:])) for at in simulated if 0 < at.errors < at.trials]
     if len(curve) < 2:
-        return None, None
+        return
     snrs, heights, height_errors = np.array(curve).T
     heights = np.maximum.accumulate(heights)
     slope = (heights[-1] - heights[0]) / (snrs[-1] - snrs[0])
-    distances, variances = [], []
     for snr_db, errors, trials in measured:
         if least_errors <= errors <= _HIGHEST_RATE * trials and slope > 0:
             height, error = _straightened(errors, trials)
-            beyond = height - np.clip(height, heights[0], heights[-1])
-            if abs(beyond) <= slope:  # 1 dB
-                distances.append(snr_db - np.interp(height, heights, snrs) - beyond / slope)
+            beyond = (height - np.clip(height, heights[0], heights[-1])) / slope
+            if abs(beyond) <= _EXTRAPOLATION:
                 error = math.hypot(error, np.interp(height, heights, height_errors))
-                variances.append((error / slope) ** 2 + _LEVEL_ERROR**2)
-    if not distances:
-        return None, None
-    weights = 1 / np.array(variances)
-    return float(np.average(distances, weights=weights)), float(weights.sum() ** -0.5)
+                variance = (error / slope) ** 2 + _LEVEL_ERROR**2
+                yield snr_db - np.interp(height, heights, snrs) - beyond, variance
+
+
+def _loss(
+    measured: Sequence[_Count], simulated: Sequence[_Count], least_errors: int
+) -> tuple[float | None, float | None, float | None]:
+    """The loss, its standard error and the worst point's, as Curve has them.
+
+    A floor of errors is no shift of the curve, so the mean is of the points near the median.
+    """
+    if not (known := sorted(_distances(measured, simulated, least_errors))):
+        return None, None, None
+    distances, variances = np.array(known).T
+    weights = 1 / variances
+    median = distances[np.searchsorted(weights.cumsum(), weights.sum() / 2)]
+    near = abs(distances - median) < _NEAR + 2 * np.sqrt(variances)
+    worst = float(distances[-1]) if not near[-1] else None
+    mean = float(np.average(distances[near], weights=weights[near]))
+    return mean, float(weights[near].sum() ** -0.5), worst
+
+
+def _telling(points: Sequence[Point]) -> list[Point]:
+    """Errors in bursts that were never found tell nothing of the SNR that was needed."""
+
+    def missed_share(point: Point) -> float:
+        return (
+            point.frames_missed
+            / point.frames
+            / ((point.rate.ser if point.rate else point.fer) or 1)
+        )
+
+    return [point for point in points if missed_share(point) <= 0.5]
 
 
 def _walk(sf: int, chirps: int, first_db: float, step: float) -> list[float]:
@@ -127,7 +157,9 @@ def _frame_curve(
 
 
 def _of_frames(results: Results, points: list[Point], runner: sim.Runner | None) -> Curve:
-    measured = [_Count(point.snr_db, point.frame_errors, point.frames) for point in points]
+    measured = [
+        _Count(point.snr_db, point.frame_errors, point.frames) for point in _telling(points)
+    ]
     frames = min(max(_LEAST_FRAMES, *(point.frames for point in points)), _MOST_FRAMES)
     rates = _frame_curve(results, points[0].setting, frames, runner)
     simulated = [_Count(rate.snr_db, rate.lost, rate.frames) for rate in rates]
@@ -140,8 +172,8 @@ def _of_symbols(points: list[Point], simulate: Callable[..., tuple[sim.ErrorRate
         return [_Count(rate.snr_db, rate.symbol_errors, rate.symbols) for rate in rates]
 
     setting, detector = points[0].setting, points[0].detector
-    measured = counts([point.rate for point in points if point.rate])
-    symbols = max(count.trials for count in measured)
+    measured = counts([point.rate for point in _telling(points) if point.rate])
+    symbols = max(point.rate.symbols for point in points if point.rate)
     depth = min(_LEAST_DEPTH, 1 / symbols)
     rates = simulate(
         setting.chirps, detector, min(max(_LEAST_SYMBOLS, 10 * symbols), _MOST_SYMBOLS), depth

@@ -13,7 +13,8 @@ from ._calibration import calibration
 from ._layout import Burst
 from ._schedule import Setting
 
-_PRESENT = 6  # standard deviations of the noise
+_PRESENT = 5  # standard deviations of the noise
+_PILOT_SNR = 4  # the most that one pilot counts for, since another chirp can match it by chance
 _SMOOTHING_REACHES = (1, 2, 4, 8, 16, 32, 64)  # rows on each side
 _PADDING = 8
 
@@ -64,8 +65,9 @@ class Reading:
     def present(self) -> bool:
         """The pilots are there, which noise or a wrong timing would not bring about."""
         rows = self.burst.pilot_rows
-        noise = self.residues[rows].mean() / self.burst.layout.size
-        return bool(self.powers[rows].mean() > _PRESENT * noise / math.sqrt(rows.size))
+        noise = np.maximum(self.residues[rows] / self.burst.layout.size, 1e-60)
+        snrs = np.minimum(self.powers[rows] / noise, _PILOT_SNR)
+        return bool(snrs.sum() > _PRESENT * math.sqrt(rows.size))
 
     def holes(self) -> Iterator[Samples]:
         """The samples around each coded frame, at two a chip."""

@@ -43,8 +43,10 @@ def _losses(curves: Sequence[Curve]) -> Iterator[str]:
     for curve in curves:
         line = f"implementation loss of {curve.label}: {loss_text(curve)}"
         if curve.loss_db is None:
-            snrs = f"{curve.points[0].snr_db:.1f} to {curve.points[-1].snr_db:.1f} dB"
-            line += f", since no point from {snrs} lies on the slope of the curve"
+            snrs = dict.fromkeys(f"{curve.points[end].snr_db:.1f}" for end in (0, -1))
+            line += f", since no point lies on the slope of the curve (SNR {' to '.join(snrs)} dB)"
+        elif curve.worst_loss_db is not None:
+            line += f", but up to {curve.worst_loss_db:.1f} dB where the curve flattens out"
         yield line
 
 
