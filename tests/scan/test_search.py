@@ -49,6 +49,24 @@ def test_either_low_data_rate_setting(sf, crc, ldro):
     assert result.links[0].ldro == ("auto" if (ldro == "on") == (sf == 12) else ldro)
 
 
+def test_frames_back_to_back_that_differ_in_that_setting():
+    band, at = Band(250e3, 0.3), 0.002
+    for number in range(6):
+        link = {"ldro": ("off", "on")[number % 2], "crc": number < 4, **LORA}
+        band.add(bytes([number] * 9), at=at, **link)
+        at += fscss.Transmitter(**link).info(9).airtime
+    assert [each[0] for each in described(band.scan(bandwidth=125e3))] == [
+        bytes([number] * 9) for number in range(6)
+    ]
+
+
+def test_a_payload_that_is_repeated_with_no_gap():
+    band, airtime = Band(250e3, 0.1), fscss.Transmitter().info(2).airtime
+    for number in range(3):
+        band.add(b"ok", at=number * airtime)
+    assert len(band.scan(bandwidth=125e3)) == 3
+
+
 def test_settings_that_share_a_slope_are_told_apart():
     band = Band(1e6, 0.25)
     links = [(5, 62.5e3, 400e3), (7, 125e3, 200e3), (9, 250e3, -200e3), (11, 500e3, -200e3)]

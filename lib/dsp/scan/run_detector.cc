@@ -34,9 +34,6 @@ constexpr float own_group = 0.8;
 constexpr int peak_reach = 2;         ///< cells to each side that are the same peak
 constexpr std::size_t most_tests = 6; ///< a window
 
-/// Bandwidths. Cells a bandwidth away hold part of the same chirps, and misplace the carrier.
-constexpr double same_run = 0.7;
-
 /// A test costs about as much at any SF for each cell of a bandwidth, so this lets noise pass in
 /// some 1 of 500 windows and bandwidths. The tests then take a tenth of the time.
 int threshold_for(int sf)
@@ -129,13 +126,14 @@ void RunDetector::choose_cells(Polarity& polarity) const
 void RunDetector::test_due_cells(Polarity& polarity, const SubBand& sub_band,
                                  std::vector<Detection>& detections)
 {
-    std::vector<std::pair<int, Run>> runs;
     for (const int cell : polarity.due) {
         // A chirp begins in the lower bin of the pair, and an inverted one in the upper.
         const double frequency = double(cell + polarity.inverted * bandwidth_bins_) / sweep_.size;
         const Run run = test_run(sub_band, sweep_, polarity.inverted, frequency, window_ - 1);
         if (run.verdict == Run::preamble)
-            runs.emplace_back(cell, run);
+            detections.push_back({run.end / sub_band.rate(),
+                                  sub_band.centre() + run.frequency * sub_band.rate(),
+                                  sweep_.bandwidth, sweep_.sf, polarity.inverted});
         // So that a settled cell is not tested again until it has news.
         if (run.verdict != Run::unsure)
             for (int near = cell - peak_reach; near <= cell + peak_reach; ++near) {
@@ -144,18 +142,6 @@ void RunDetector::test_due_cells(Polarity& polarity, const SubBand& sub_band,
             }
     }
     polarity.due.clear();
-    for (const auto& [cell, run] : runs) {
-        const auto outdoes = [&, cell = cell, run = run](const std::pair<int, Run>& other) {
-            const double apart = std::remainder(other.second.frequency - run.frequency, 1);
-            return other.second.energy > run.energy &&
-                   std::abs(std::remainder(other.first - cell, bandwidth_bins_)) <= peak_reach &&
-                   std::abs(apart) * sweep_.samples_a_chip < same_run;
-        };
-        if (std::none_of(runs.begin(), runs.end(), outdoes))
-            detections.push_back({run.end / sub_band.rate(),
-                                  sub_band.centre() + run.frequency * sub_band.rate(),
-                                  sweep_.bandwidth, sweep_.sf, polarity.inverted});
-    }
 }
 
 } // namespace gr::fscss::dsp::scan

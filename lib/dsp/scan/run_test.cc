@@ -49,6 +49,7 @@ constexpr std::size_t least_filled = 5;
 constexpr float least_noise_share = 0.5;
 constexpr float sidelobe_share = 0.25;
 
+constexpr float as_good = 0.9;         ///< of the best place's fit
 constexpr double least_balance = 0.25; ///< between the even and the odd chirps
 constexpr double most_in_half = 0.85;  ///< of a stretch's signal
 
@@ -70,6 +71,7 @@ struct Line {
 /// A guess at how the chirps lie: where they start, and their frequency error.
 struct Track {
     int place, thirds, slip;
+    std::pair<int, int> as_good_places; ///< the first and the last
 
     int thirds_at(int chirp) const { return thirds + slip * (chirp - pivot) / 2; }
 };
@@ -96,9 +98,13 @@ Sums<Sample> sums_of(const Line& line, int thirds)
     return sums;
 }
 
-float coherent_share(const Line& line, const Sums<Sample>& sums, int place)
+float coherent_energy(const Line& line, int thirds, int place)
 {
-    return std::norm(sums[place + steps] - sums[place]) / (segments * line.energy_from(place));
+    const auto& turn = turns(thirds);
+    Sample sum;
+    for (int step = place; step < place + steps; ++step)
+        sum += line.values[step] * turn[step];
+    return std::norm(sum) / segments;
 }
 
 using Lines = std::array<Line, tested_chirps>;
@@ -130,26 +136,73 @@ Lines read_lines(const SubBand& sub_band, const Sweep& sweep, bool inverted, dou
     return lines;
 }
 
+using ByChirp = std::array<float, tested_chirps>; ///< so that the compiler takes them at once
+using Shares = std::array<ByChirp, steps + 1>;    ///< by place
+
+/// The coherent share of each stretch's energy, for each frequency error within `reach`.
+void write_shares(const Lines& lines, int reach, Shares* by_thirds)
+{
+    std::array<ByChirp, 2 * steps> re, im;
+    Shares scales;
+    for (int chirp = 0; chirp < tested_chirps; ++chirp) {
+        for (int step = 0; step < 2 * steps; ++step) {
+            re[step][chirp] = lines[chirp].values[step].real();
+            im[step][chirp] = lines[chirp].values[step].imag();
+        }
+        for (int place = 0; place <= steps; ++place)
+            scales[place][chirp] = 1 / (segments * lines[chirp].energy_from(place));
+    }
+    Sums<ByChirp> x, y;
+    x[0] = y[0] = {};
+    for (int thirds = -reach; thirds <= reach; ++thirds) {
+        const auto& turn = turns(thirds);
+        for (int step = 0; step < 2 * steps; ++step) {
+            const float cos = turn[step].real(), sin = turn[step].imag();
+#pragma GCC unroll 1
+            for (int i = 0; i < tested_chirps; ++i) {
+                x[step + 1][i] = x[step][i] + re[step][i] * cos - im[step][i] * sin;
+                y[step + 1][i] = y[step][i] + re[step][i] * sin + im[step][i] * cos;
+            }
+        }
+        Shares shares;
+        for (int place = 0; place <= steps; ++place)
+#pragma GCC unroll 1
+            for (int i = 0; i < tested_chirps; ++i) {
+                const float a = x[place + steps][i] - x[place][i];
+                const float b = y[place + steps][i] - y[place][i];
+                shares[place][i] = (a * a + b * b) * scales[place][i];
+            }
+        by_thirds[thirds] = shares;
+    }
+}
+
+/// Pulse shaping makes a chirp's line longer than a symbol, so many places may fit.
+std::pair<int, int> places_as_good(const std::array<float, steps + 1>& totals, int best)
+{
+    int first = best, last = best;
+    while (first > 0 && totals[first - 1] > as_good * totals[best])
+        --first;
+    while (last < steps && totals[last + 1] > as_good * totals[best])
+        ++last;
+    return {first, last};
+}
+
 Track best_track(const Lines& lines, int slips)
 {
-    const int reach = slips > 0 ? most_thirds : thirds_off;
-    float shares[tested_chirps][2 * most_thirds + 1][steps + 1];
-    for (int chirp = 0; chirp < tested_chirps; ++chirp)
-        for (int thirds = -reach; thirds <= reach; ++thirds) {
-            const Sums<Sample> sums = sums_of(lines[chirp], thirds);
-            for (int place = 0; place <= steps; ++place)
-                shares[chirp][thirds + reach][place] = coherent_share(lines[chirp], sums, place);
-        }
+    std::array<Shares, 2 * most_thirds + 1> all;
+    Shares* shares = &all[most_thirds];
+    write_shares(lines, slips > 0 ? most_thirds : thirds_off, shares);
     Track best{};
     float most = 0;
     for (int slip = -slips; slip <= slips; ++slip)
         for (int thirds = -thirds_off; thirds <= thirds_off; ++thirds) {
-            Track track{0, thirds, slip};
+            Track track{0, thirds, slip, {}};
             std::array<float, steps + 1> totals{};
             for (int chirp = 0; chirp < tested_chirps; ++chirp)
                 for (int place = 0; place <= steps; ++place)
-                    totals[place] += shares[chirp][track.thirds_at(chirp) + reach][place];
+                    totals[place] += shares[track.thirds_at(chirp)][place][chirp];
             track.place = std::max_element(totals.begin(), totals.end()) - totals.begin();
+            track.as_good_places = places_as_good(totals, track.place);
             if (totals[track.place] > most)
                 std::tie(best, most) = std::pair(track, totals[track.place]);
         }
@@ -206,10 +259,8 @@ bool stands_alone(const SubBand& sub_band, const Sweep& sweep, bool inverted, do
     return rivals <= most_rivals;
 }
 
-} // namespace
-
-Run test_run(const SubBand& sub_band, const Sweep& sweep, bool inverted, double frequency,
-             std::int64_t last_window)
+Run test_line(const SubBand& sub_band, const Sweep& sweep, bool inverted, double frequency,
+              std::int64_t last_window)
 {
     const std::int64_t first_window = last_window - tested_chirps + 1;
     const Lines lines = read_lines(sub_band, sweep, inverted, frequency, first_window);
@@ -218,17 +269,16 @@ Run test_run(const SubBand& sub_band, const Sweep& sweep, bool inverted, double 
 
     std::array<float, tested_chirps> coherent; // energy
     for (int chirp = 0; chirp < tested_chirps; ++chirp)
-        coherent[chirp] =
-            lines[chirp].energy_from(track.place) *
-            coherent_share(lines[chirp], sums_of(lines[chirp], track.thirds_at(chirp)),
-                           track.place);
+        coherent[chirp] = coherent_energy(lines[chirp], track.thirds_at(chirp), track.place);
+    const float strongest = *std::max_element(coherent.begin(), coherent.end());
     const float least_noise =
         std::max(least_noise_share * sweep.size * SubBand::noise_level * SubBand::noise_level,
-                 sidelobe_share * *std::max_element(coherent.begin(), coherent.end()));
+                 sidelobe_share * strongest);
 
     std::array<double, 2> by_parity{};
     double clipped_sum = 0;
-    const int delay = track.place * sweep.size / steps;
+    const auto [first_place, last_place] = track.as_good_places;
+    const int delay = (first_place + last_place) * sweep.size / (2 * steps);
     std::vector<std::int64_t> starts; // of the chirps that are there
     for (int chirp = 0; chirp < tested_chirps; ++chirp) {
         const float noise = lines[chirp].energy_from(track.place) - coherent[chirp];
@@ -244,12 +294,26 @@ Run test_run(const SubBand& sub_band, const Sweep& sweep, bool inverted, double 
     const auto [weaker, stronger] = std::minmax(by_parity[0], by_parity[1]);
     if (clipped_sum < least_sum || starts.size() < least_filled ||
         weaker < least_balance * stronger || !fills_symbol(lines, track))
-        return {Run::unsure};
+        return {Run::unsure, 0, 0, strongest};
     const double carrier = std::remainder(frequency + sweep.slope(inverted) * delay, 1);
     if (!stands_alone(sub_band, sweep, inverted, carrier, starts))
         return {};
-    return {Run::preamble, carrier, starts.back() + sweep.symbol(),
-            *std::max_element(coherent.begin(), coherent.end())};
+    return {Run::preamble, carrier, starts.back() + sweep.symbol(), strongest,
+            (last_place == steps) - (first_place == 0)};
+}
+
+} // namespace
+
+Run test_run(const SubBand& sub_band, const Sweep& sweep, bool inverted, double frequency,
+             std::int64_t last_window)
+{
+    const Run run = test_line(sub_band, sweep, inverted, frequency, last_window);
+    if (run.verdict != Run::preamble || run.line_end == 0)
+        return run;
+    // A stretch at either end of the line may be part of one that begins a symbol before or after.
+    const double next = frequency + run.line_end * sweep.slope(inverted) * sweep.symbol();
+    const Run other = test_line(sub_band, sweep, inverted, next, last_window);
+    return other.energy > run.energy ? other : run;
 }
 
 } // namespace gr::fscss::dsp::scan

@@ -15,6 +15,7 @@ struct Run {
     double frequency = 0; ///< of the carrier, in cycles a sample, to about 0.1 bandwidths
     double end = 0;       ///< the sample at which the last of its chirps ends
     double energy = 0;    ///< of its strongest chirp, in the sub-band's own scale
+    int line_end = 0; ///< −1 or 1 if the chirps lie at the start or the end of what was tested
 };
 
 /// Whether whole chirps of this sweep repeat in the `tested_chirps` windows up to `last_window`.

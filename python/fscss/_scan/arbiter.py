@@ -7,11 +7,12 @@ another setting. So a find waits until its rivals have reported, and the best ac
 """
 
 import math
+from collections import deque
 from collections.abc import Sequence
 
 from .._link import Frame
 from .finds import Find, Preamble
-from .follower import LOOK_BACK, Follower
+from .follower import LDRO_STRETCH, LOOK_BACK, Follower
 
 # Distances between carriers, in bandwidths.
 _SAME_CARRIER = 0.05
@@ -27,14 +28,14 @@ _FAR_DEPTH = 33
 _NUMERIC_DEPTH = 55  # a file with no noise shows its signals' far skirts
 
 _LEVEL_ERROR = 3  # dB
+_SNR_ERROR = 0.5  # dB between two readings of the same samples that fit as well
+_REMEMBERED = 1024  # finds; on a busy channel a receiver gives a failed frame up late
 
 # In symbols.
 _SAME_TIME = 4  # a receiver that fits badly misjudges the start
 _PREAMBLE = 12.25
 _PATIENCE = 4  # copies are delivered together, give or take this
 _UNCHECKED_PATIENCE = 26  # a doubtful frame is delivered only when nothing better can come
-
-_LDRO_STRETCH = 2 / 3  # of a frame's length, at SF5
 
 
 def is_same_bandwidth(a: float, b: float) -> bool:
@@ -77,7 +78,8 @@ class _Pair:
         )
         self._distance = (from_mirror if self._is_flipped else apart) / ours.bandwidth
         is_same_bin = apart < ours.bandwidth / 2**ours.sf
-        self._is_same_sender = is_same_bin and abs(self._lead) < _LEVEL_ERROR
+        shared = (min(find.end, rival.end) - max(ours.sample, theirs.sample)) / symbol
+        self._is_same_sender = is_same_bin and abs(self._lead) < _LEVEL_ERROR and shared > _PREAMBLE
         reach = _SKIRT * (ours.bandwidth + theirs.bandwidth) / 2
         self._overlaps, self._mirror_overlaps = apart < reach, from_mirror < reach
         preamble_end = ours.sample + _PREAMBLE * symbol
@@ -112,7 +114,8 @@ class _Pair:
         if _rank(self._find) != _rank(self._rival):
             return _rank(self._rival) > _rank(self._find)
         if isinstance(ours, Frame) and isinstance(theirs, Frame) and ours.payload == theirs.payload:
-            if ours.bandwidth != theirs.bandwidth:
+            fit_alike = abs(theirs.snr_db - ours.snr_db) < _SNR_ERROR
+            if ours.bandwidth != theirs.bandwidth and fit_alike:
                 return abs(theirs.clock_ppm) < abs(ours.clock_ppm)
             if self._find.ldro != self._rival.ldro and self._end_delay < 1:
                 return self._rival.ldro == "auto"
@@ -125,8 +128,9 @@ class _Pair:
             if isinstance(ours, Preamble):
                 return True
             if isinstance(theirs, Frame):
+                is_deep = self._is_flipped or self._lead > _FAR_DEPTH
                 is_garbled = not ours.checked and self._end_delay < _SAME_TIME
-                return _resemble(theirs, ours) or (is_garbled and self._lead > _FAR_DEPTH)
+                return _resemble(theirs, ours) or (is_garbled and is_deep)
         if isinstance(ours, Frame) or not self._begins_within:
             return False
         if self._overlaps:
@@ -141,10 +145,12 @@ class _Pair:
 
 
 class Arbiter:
+    """One serves one stream."""
+
     def __init__(self, sample_rate: float) -> None:
         self._rate = sample_rate
         self._held: list[Find] = []
-        self._released: list[Find] = []
+        self._released: deque[Find] = deque(maxlen=_REMEMBERED)
 
     def _symbol(self, find: Find) -> float:
         return 2**find.item.sf * self._rate / find.item.bandwidth
@@ -170,7 +176,7 @@ class Arbiter:
         if isinstance(item, Frame) and item.checked:
             patience = _PATIENCE * symbol
         else:
-            patience = _UNCHECKED_PATIENCE * symbol + _LDRO_STRETCH * item.samples
+            patience = _UNCHECKED_PATIENCE * symbol + LDRO_STRETCH * item.samples
         if now < find.end + patience:
             return True
         preamble_end = item.sample + LOOK_BACK * symbol
@@ -190,15 +196,5 @@ class Arbiter:
         waits = [self._must_wait(find, now, followers) for find in self._held]
         ready = [find for find, wait in zip(self._held, waits, strict=True) if not wait]
         self._held = [find for find, wait in zip(self._held, waits, strict=True) if wait]
-        unsettled = (
-            run.first - 2 * LOOK_BACK * follower.symbol
-            for follower in followers
-            for run in follower.runs
-        )
-        oldest = min(unsettled, default=now)
-        self._released = [
-            find
-            for find in self._released + ready
-            if find.end + 3 * LOOK_BACK * self._symbol(find) > oldest
-        ]
+        self._released += ready
         return sorted(ready, key=lambda find: find.end)

@@ -19,14 +19,18 @@ from .headerless import decode_headerless
 LOOK_BACK = 20  # from a detection to where its preamble may have begun
 _DELAY = 6  # and to where a strong one did
 _SAME_RUN = 9  # between two detections of one preamble
+_SAME_PREAMBLE = 10  # from its start to its first detection
 _QUIET = 26  # after which a receiver has given up what it could not read
 _COUNTED_UP_CHIRPS = 36  # a frame's `start` lies no further before the end of a longer preamble
 
+_COVERED = 2  # times its length, that a frame beneath another may go on after it
+_SEARCH_DELAY = 512  # chips
 _LONGEST_FRAME = 17_000  # symbols times the SF: 1,024 bytes at rate 1/2
 _SAME_CHANNEL = 0.1  # bandwidths; with the detection's own error, a receiver still reaches it
+LDRO_STRETCH = 2 / 3  # of its length, that the setting adds to a frame at SF5
 _LDRO_SYMBOL = 16e-3  # s, above which "auto" is "on"
 
-_receiver_numbers = itertools.count(1)
+_branch_numbers = itertools.count(1)
 
 
 class _Measured(NamedTuple):
@@ -43,12 +47,25 @@ class _Measured(NamedTuple):
 
 
 @dataclass
+class _Branch:
+    receiver: Receiver
+    first: int  # the channel's sample at which it began
+    number: int
+    is_proven: bool = False  # by a frame with a good CRC
+
+
+@dataclass
 class Run:
     """The detections of one preamble, which no frame accounts for yet. Input samples."""
 
     first: float
     last: float
     due: float = 0.0  # before this, its signal is known to go on
+
+
+def _is_doubtful(item: Frame | Preamble) -> bool:
+    frame = item if isinstance(item, Frame) else item.damaged
+    return frame is not None and frame.phy == "lora" and (frame.damaged or not frame.checked)
 
 
 class Follower:
@@ -69,7 +86,10 @@ class Follower:
         self._first = first_sample
         self._kept: list[Samples] = []  # of the channel, for a look at what gives no frame
         self._kept_from = self._heard = 0  # samples of the channel
+        # Input samples.
         self._last_busy = 0.0
+        self._needed = 0.0  # until then, it may give a better reading of a frame that is known
+        self._useful = 0.0  # and until then, a frame that one of its own had covered
 
         self._link = {
             "sample_rate": 2 * self.bandwidth,
@@ -78,11 +98,12 @@ class Follower:
             "invert_chirps": self._inverted,
         }
         other_ldro = "off" if 2**self.sf / self.bandwidth > _LDRO_SYMBOL else "on"
-        self._receivers = {
-            next(_receiver_numbers): Receiver(sync_word="any", **told, **self._link)
-            for told in ({"phy": "im,lora", "damaged": True}, {"phy": "lora", "ldro": other_ldro})
-        }
         self._ldros = "auto", other_ldro
+        self._branches = [self._branch(0, phy="im,lora", damaged=True)]
+
+    def _branch(self, first: int, **told: Any) -> _Branch:
+        receiver = Receiver(sync_word="any", **told, **self._link)
+        return _Branch(receiver, first, next(_branch_numbers))
 
     @property
     def _now(self) -> float:
@@ -90,7 +111,9 @@ class Follower:
 
     @property
     def is_done(self) -> bool:
-        return not self.runs and self._now > self._last_busy + _QUIET * self.symbol
+        """Being busy does not keep it for long: beside heavy traffic, a receiver always is."""
+        quiet_at = self._last_busy + _QUIET * self.symbol
+        return not self.runs and self._now > max(self._needed, min(quiet_at, self._useful))
 
     def hears(self, detection: Any) -> bool:
         setting = detection.bandwidth, detection.sf, detection.inverted
@@ -105,6 +128,21 @@ class Follower:
         else:
             self.runs.append(Run(sample, sample))
 
+    def dismiss(self, frame: Frame) -> None:
+        """Forget the runs that were only this frame's chirps, which another follower has read."""
+        slopes = (each.bandwidth**2 / 2**each.sf for each in (self, frame))
+        if frame.inverted != self._inverted or not math.isclose(*slopes, rel_tol=0.01):
+            return
+        if abs(frame.offset_hz - self._offset) > (frame.bandwidth + self.bandwidth) / 2:
+            return
+        if frame.sf == self.sf:  # a frame that collides with it has a later preamble
+            own = [run for run in self.runs if self._begins(run, frame, _SAME_PREAMBLE)]
+        else:
+            own = [run for run in self.runs if 0 < run.last - frame.start < frame.samples]
+        if own:
+            self.runs = [run for run in self.runs if run not in own]
+            self._needed = max(self._needed, self._now + _DELAY * self.symbol)
+
     def feed(self, samples: Samples) -> list[Find]:
         return self._hear(self._front_end.feed(samples), is_last=False)
 
@@ -115,24 +153,51 @@ class Follower:
     def _hear(self, channel: Samples, is_last: bool) -> list[Find]:
         self._kept.append(channel)
         self._heard += len(channel)
-        finds = []
-        for number, receiver in self._receivers.items():
-            frames = receiver.feed(channel)
-            if frames or receiver.busy:
-                self._last_busy = self._now
-            for frame in frames + (receiver.flush() if is_last else []):
-                frame = self._placed(frame, 0)
-                item = Preamble.of(frame) if frame.damaged else frame
-                own = [run for run in self.runs if self._begins(run, frame.start)]
-                detected = min((run.first for run in own), default=math.inf) - _DELAY * self.symbol
-                finds.append(Find(item, receiver.settings.ldro, False, number, detected))
-                # A damaged frame may be one with no header, whose first block passed for one.
-                if not frame.damaged:
-                    self.runs = [run for run in self.runs if run not in own]
+        finds = [find for each in self._branches for find in self._decode(each, channel, is_last)]
+        is_in_doubt = any(_is_doubtful(find.item) for find in finds) or any(
+            is_last or self._is_due(run) for run in self._open_runs(finds)
+        )
+        if is_in_doubt and self.runs and len(self._branches) == 1:
+            # Only now the other low-data-rate setting, since frames that fail cost the most.
+            first, samples = self._channel(self._start_of(self.runs[0]), self._now)
+            self._branches.append(self._branch(first, phy="lora", ldro=self._ldros[1]))
+            finds += self._decode(self._branches[1], samples, is_last)
+        self.runs = self._open_runs(finds)
         for run in [run for run in self.runs if is_last or self._is_due(run)]:
             finds += self._examine(run, is_last)
+        for find in finds:
+            if find.frame and find.detected < math.inf:
+                self._useful = find.end + _COVERED * find.item.samples + _QUIET * self.symbol
+            if _is_doubtful(find.item):
+                longer = find.end + LDRO_STRETCH * find.item.samples + _QUIET * self.symbol
+                self._needed = max(self._needed, longer)
+        if not (self.runs or self._branches[-1].is_proven or self._now < self._needed):
+            del self._branches[1:]
         self._forget()
         return finds
+
+    def _decode(self, branch: _Branch, channel: Samples, is_last: bool) -> list[Find]:
+        receiver = branch.receiver
+        frames = receiver.feed(channel)
+        if frames or receiver.busy:
+            self._last_busy = self._now
+        finds = []
+        for frame in frames + (receiver.flush() if is_last else []):
+            frame = self._placed(frame, branch.first)
+            branch.is_proven |= frame.checked and not frame.damaged
+            own = (run.first for run in self.runs if self._begins(run, frame))
+            detected = min(own, default=math.inf) - _DELAY * self.symbol
+            item = Preamble.of(frame) if frame.damaged else frame
+            finds.append(Find(item, receiver.settings.ldro, False, branch.number, detected))
+        return finds
+
+    def _open_runs(self, finds: list[Find]) -> list[Run]:
+        """A damaged frame settles none: it may have no header, and a block that passed for one."""
+        frames = [find.frame for find in finds if find.frame]
+        return [run for run in self.runs if not any(self._begins(run, each) for each in frames)]
+
+    def _start_of(self, run: Run) -> float:
+        return run.last - (LOOK_BACK + _SAME_RUN) * self.symbol
 
     def _placed(self, frame: Frame, first: int) -> Frame:
         """In the input's terms, for a receiver that began at the channel's sample ``first``."""
@@ -148,8 +213,9 @@ class Follower:
             cfo_hz=0.0,
         )
 
-    def _begins(self, run: Run, start: float) -> bool:
-        return run.first - _COUNTED_UP_CHIRPS * self.symbol < start < run.last
+    def _begins(self, run: Run, frame: Frame, symbols: int = _COUNTED_UP_CHIRPS) -> bool:
+        latest = frame.start + min(symbols * self.symbol, frame.samples)
+        return run.first < latest and frame.start < run.last
 
     def _is_overdue(self, run: Run) -> bool:
         return self._now > run.last + _LONGEST_FRAME / self.sf * self.symbol
@@ -168,8 +234,9 @@ class Follower:
         return self._kept_from + first, kept[first:last]
 
     def _forget(self) -> None:
-        oldest = min((run.last for run in self.runs), default=self._now)
-        needed = self._place_of(oldest - (LOOK_BACK + _SAME_RUN) * self.symbol)
+        # The search reports a run late, and the next block may bring one.
+        soon = Run(self._now, self._now - _SEARCH_DELAY * 2 * self._step)
+        needed = self._place_of(min(map(self._start_of, [*self.runs, soon])))
         while self._kept and self._kept_from + len(self._kept[0]) <= needed:
             self._kept_from += len(self._kept.pop(0))
         if self._kept and needed > self._kept_from:
@@ -182,7 +249,7 @@ class Follower:
             other.first - _DELAY * self.symbol for other in self.runs if other.first > run.last
         )
         end = max(min(later, default=self._now), run.last + _QUIET * self.symbol)
-        first, samples = self._channel(run.last - (LOOK_BACK + _SAME_RUN) * self.symbol, end)
+        first, samples = self._channel(self._start_of(run), end)
         upright = samples.conj() if self._inverted else samples
         every = (
             _Measured(*each) for each in native.measure_preambles(upright, self.bandwidth, self.sf)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A stream of samples to every transmission in it."""
 
+import itertools
 import math
 from collections import deque
 from collections.abc import Iterable
@@ -129,6 +130,7 @@ class Scanner:
         found = self._release(math.inf)
         self._search, self._began, self._searched = None, self.position, 0
         self._history.clear()
+        self._arbiter = Arbiter(self.sample_rate)
         return found
 
     def skip(self, count: int) -> list[Frame | Preamble]:
@@ -155,9 +157,12 @@ class Scanner:
             finds = [find for samples in backlogs[follower] for find in follower.feed(samples)]
             return finds + (follower.flush() if is_last or follower.is_done else [])
 
-        for finds in (self._pool.map if self._pool else map)(hear, self._followers):
-            for find in finds:
-                self._arbiter.add(find)
+        every = [*(self._pool.map if self._pool else map)(hear, self._followers)]
+        for find in itertools.chain.from_iterable(every):
+            self._arbiter.add(find)
+            if find.frame and find.frame.checked:
+                for follower in self._followers:
+                    follower.dismiss(find.frame)
         self._followers = [follower for follower in self._followers if not follower.has_ended]
 
     def _follow(
