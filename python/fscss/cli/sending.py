@@ -3,6 +3,7 @@
 
 import argparse
 from collections.abc import Iterable
+from typing import Any
 
 from .._text import counted, duration, with_prefix
 from ..io import refuse_overwriting
@@ -15,7 +16,11 @@ from .options.units import number, percentage
 
 def add_destination_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--to", required=True, metavar="DEST", help=device_options.PLACES)
-    parser.add_argument(
+    add_duty_cycle_option(parser)
+
+
+def add_duty_cycle_option(group: Any) -> None:
+    group.add_argument(
         "--duty-cycle",
         type=percentage,
         metavar="P%",
@@ -23,14 +28,14 @@ def add_destination_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_sending_options(parser: argparse.ArgumentParser) -> None:
+def add_sending_options(parser: argparse.ArgumentParser, own: Iterable[str] = ()) -> None:
     add_destination_options(parser)
     parser.add_argument(
         "--gap", type=number, metavar="SECONDS", help="silence after each frame (default 2 symbols)"
     )
     device_options.add_sending_plan_option(parser)
     device_options.add_device_options(parser)
-    add_link_options(parser, transmit=True)
+    add_link_options(parser, transmit=True, own=own)
 
 
 def checked_destination(args: argparse.Namespace, inputs: Iterable[str]) -> Destination:

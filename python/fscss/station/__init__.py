@@ -23,8 +23,20 @@ from ._tuning import Tuning, mirrored as mirrored
 if _TYPE_CHECKING:
     from ._blocks import radio_rx, radio_tx
     from ._modem import KissModem
+    from ._transfer.end import TransferStatus
+    from ._transfer.live import receive_file, send_file
+    from ._transfer.simulation import SimulatedTransfer, simulate_transfer
 
-_LAZY = {"KissModem": "._modem", "radio_rx": "._blocks", "radio_tx": "._blocks"}
+_LAZY = {
+    "KissModem": "._modem",
+    "SimulatedTransfer": "._transfer.simulation",
+    "TransferStatus": "._transfer.end",
+    "radio_rx": "._blocks",
+    "radio_tx": "._blocks",
+    "receive_file": "._transfer.live",
+    "send_file": "._transfer.live",
+    "simulate_transfer": "._transfer.simulation",
+}
 
 __all__ = [
     "CarrierSense",
@@ -37,12 +49,17 @@ __all__ = [
     "SampleSink",
     "SampleSource",
     "Sender",
+    "SimulatedTransfer",
     "Transceiver",
+    "TransferStatus",
     "Tuning",
     "listen",
     "offset_in_band",
     "radio_rx",
     "radio_tx",
+    "receive_file",
+    "send_file",
+    "simulate_transfer",
 ]
 
 

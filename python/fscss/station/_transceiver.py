@@ -253,6 +253,15 @@ class Transceiver(ExitStack):
         return done
 
     @property
+    def radio_descriptions(self) -> list[str]:
+        """A line for each direction that is a radio, with what that is set to."""
+        radios = {
+            "receiving": self.listener.source.radio if self.listener else None,
+            "sending": self.sender.radio if self.sender else None,
+        }
+        return [f"{role}: {radio.description}" for role, radio in radios.items() if radio]
+
+    @property
     def stopped(self) -> bool:
         return self._stop.is_set()
 

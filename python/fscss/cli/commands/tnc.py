@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable
 
 from ..._text import counted
-from ...station import KissModem, Transceiver
+from ...station import KissModem
 from ..console import note
 from ..options import device as device_options
 from ..options.link import add_link_options
@@ -69,13 +69,6 @@ def _stopping(modem: KissModem) -> Callable[[int], None]:
     return handler
 
 
-def _describe_radios(transceiver: Transceiver) -> None:
-    if transceiver.listener and (source := transceiver.listener.source.radio):
-        note(f"receiving: {source.description}")
-    if transceiver.sender and (sink := transceiver.sender.radio):
-        note(f"sending: {sink.description}")
-
-
 def _summary(modem: KissModem) -> str:
     transceiver = modem.transceiver
     heard = [f"received {counted(transceiver.frame_count, 'frame')}"]
@@ -100,7 +93,8 @@ def run(args: argparse.Namespace) -> int:
         keywords[name] = getattr(args, name)
     keywords |= {"hear": {"max_cfo": args.max_cfo}, "echo": _ECHO[args.echo]}
     with KissModem(args.source, args.to, **keywords) as modem:
-        _describe_radios(modem.transceiver)
+        for line in modem.transceiver.radio_descriptions:
+            note(line)
         modem.enter_context(on_interrupt(_stopping(modem)))
         modem.run()
     note(_summary(modem))

@@ -104,13 +104,20 @@ def _add_group(parser: argparse.ArgumentParser, title: str, rows: Iterable[Setti
 
 
 def add_link_options(
-    parser: argparse.ArgumentParser, *, transmit: bool = False, receive: bool = False
+    parser: argparse.ArgumentParser,
+    *,
+    transmit: bool = False,
+    receive: bool = False,
+    own: Iterable[str] = (),
 ) -> None:
-    """Add the options of a transmitter, of a receiver, or of both ends of one link."""
+    """Add the options of a transmitter, of a receiver, or of both ends of one link.
+
+    The command adds those in ``own`` itself.
+    """
     rows = dict(_TX if transmit else _RX)
     if transmit and receive:  # the transmitter tells the receiver all of LoRa's
         rows = {name: row for name, row in _RX.items() if row.phy != "lora"} | rows
-    link = [row for row in rows.values() if row.group == "link"]
+    link = [row for row in rows.values() if row.group == "link" and row.name not in own]
     _add_group(parser, "link", (row for row in link if row.phy != "lora"))
     _add_group(parser, "with --phy lora", (row for row in link if row.phy == "lora"))
 
