@@ -36,7 +36,7 @@ LINKS = (
         60,
         -15,
     ),
-    ("`robust` SF12", {**ROBUST, "sf": 12, "sample_rate": 250e3}, 8, 40, -26.5),
+    ("`robust` SF12", {**ROBUST, "sf": 12, "sample_rate": 250e3}, 8, 40, -27.5),
 )
 
 

@@ -28,7 +28,7 @@ _FAR_DEPTH = 33
 _NUMERIC_DEPTH = 55  # a file with no noise shows its signals' far skirts
 
 _LEVEL_ERROR = 3  # dB
-_SNR_ERROR = 0.5  # dB between two readings of the same samples that fit as well
+_CLOCK_ERROR = 120  # ppm
 _REMEMBERED = 1024  # finds; on a busy channel a receiver gives a failed frame up late
 
 # In symbols.
@@ -114,9 +114,10 @@ class _Pair:
         if _rank(self._find) != _rank(self._rival):
             return _rank(self._rival) > _rank(self._find)
         if isinstance(ours, Frame) and isinstance(theirs, Frame) and ours.payload == theirs.payload:
-            fit_alike = abs(theirs.snr_db - ours.snr_db) < _SNR_ERROR
-            if ours.bandwidth != theirs.bandwidth and fit_alike:
-                return abs(theirs.clock_ppm) < abs(ours.clock_ppm)
+            # At the wrong one of two bandwidths, a receiver follows a large clock error or fits ill.
+            clock_lead = abs(ours.clock_ppm) - abs(theirs.clock_ppm)
+            if ours.bandwidth != theirs.bandwidth and abs(clock_lead) > _CLOCK_ERROR:
+                return clock_lead > 0
             if self._find.ldro != self._rival.ldro and self._end_delay < 1:
                 return self._rival.ldro == "auto"
         return theirs.snr_db >= ours.snr_db
