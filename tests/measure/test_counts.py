@@ -12,6 +12,7 @@ import pytest
 from gnuradio import fscss
 from gnuradio.fscss import measure, sim
 from gnuradio.fscss.measure import Schedule
+from gnuradio.fscss.measure._layout import Burst, Layout
 from gnuradio.fscss.sim._link.signals import turns
 from support.runs import burst_arrays, noise_for, noisy, over_standard_channel, true_snr
 
@@ -143,13 +144,13 @@ def test_bursts_that_are_never_found_count_as_wrong(gone):
     assert results.bursts_missed == len(gone) and "could not be found" in results.warnings[-1]
 
 
-def test_a_late_burst_does_not_pass_for_the_one_that_was_due():
-    """Some of its strong chirps match that one's pilots by chance."""
-    schedule = Schedule.of(1, levels=0, frames=120, length=1, burst_frames=30)
-    first, *others = short_bursts(schedule)
-    for rows in range(len(first) // 256 + 1, len(first) // 256 + 4):
-        results = analysed(np.concatenate([first, np.zeros(256 * rows + 30_000, "c8"), *others]))
-        assert frame_counts(results) == [(120, 0, 0)] and results.diagnosis.slips == (0, 1)
+def test_one_chirp_that_matches_a_pilot_by_chance_is_no_burst():
+    first, second, *others = short_bursts()
+    row = 12.25 + Burst(Layout(SHORT, 7, 125e3), 1).pilot_rows[0, 0]
+    gap, pilot = np.zeros(2 * len(second), "c8"), slice(round(256 * row), round(256 * row + 256))
+    gap[pilot] = second[pilot]
+    results = analysed(np.concatenate([first, gap, second, *others]))
+    assert frame_counts(results) == [(12, 0, 0)] * 2 and results.diagnosis.slips == (0, 1)
 
 
 def test_a_floor_of_errors_is_told_apart_from_the_loss():
