@@ -126,11 +126,11 @@ def test_the_numbers_do_not_depend_on_the_chunks():
 def test_a_missed_announcement_costs_nothing(duty_cycle):
     signal = measure.TestSignal(replace(SHORT, duty_cycle=duty_cycle), sample_rate=270e3)
     samples, period = signal.samples(), signal.duration / 6 * 270e3
-    for number in 1, 2, 5:
+    for number in 0, 2, 3, 5:
         samples[round(number * period) :][:ANNOUNCEMENT] = 0
     results = measure.analyse(noisy(samples, 0.01), sample_rate=270e3)
     assert frame_counts(results) == [(12, 0, 0)] * 2 and results.warnings == ()
-    assert (results.bursts_announced, results.bursts_bridged) == (3, 3)
+    assert (results.bursts_announced, results.bursts_bridged) == (2, 4)
 
 
 @pytest.mark.parametrize("gone", [[0], [2, 3], [4, 5], [0, 3, 5]])

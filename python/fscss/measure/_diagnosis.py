@@ -176,7 +176,8 @@ class LinkMonitor:
 
     def diagnosis(self, clipped_share: float, slips_by_chips: Mapping[int, int]) -> Diagnosis:
         slips = self._early_and_late(slips_by_chips)
-        times, gains, carriers, clocks = self._series.columns()
+        columns = self._series.columns()
+        times, gains, carriers, clocks = columns[:, columns[0].argsort()]
         levels = tuple(self._level_checks())
         warnings = [*_input_warnings(clipped_share, slips)]
         warnings += [*self._level_warnings()][:1] + [*_distortion_warnings(levels)][:1]

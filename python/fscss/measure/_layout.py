@@ -31,6 +31,7 @@ _MARGIN_CHIPS, _LEAST_MARGIN_ROWS = 256, 2  # of silence around a coded frame, a
 
 # Rows of frames in a burst, unless one frame alone has more.
 _USUAL_ROWS, _MOST_ROWS = 320, 512
+LONGEST_USUAL_BURST = 2 * _USUAL_ROWS  # rows, with its announcement and its silences
 _HOUR = 3600  # s
 
 Whole = NDArray[np.int64]

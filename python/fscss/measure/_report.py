@@ -12,7 +12,7 @@ from ._results import Results
 def _bursts(results: Results) -> str:
     parts = [f"{results.bursts_announced:,} found by their announcement"]
     if results.bursts_bridged:
-        parts.append(f"{results.bursts_bridged:,} by the bursts before them")
+        parts.append(f"{results.bursts_bridged:,} by their neighbours")
     if results.bursts_missed:
         parts.append(f"{results.bursts_missed:,} never found")
     counted_bursts = results.bursts_announced + results.bursts_bridged + results.bursts_missed

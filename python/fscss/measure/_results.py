@@ -51,7 +51,7 @@ class Results:
     diagnosis: Diagnosis
     bursts: int  #: in the whole run
     bursts_announced: int  #: found by their announcement
-    bursts_bridged: int  #: found without it, by the bursts before them
+    bursts_bridged: int  #: found without it, by their neighbours
     bursts_missed: int  #: never found, although the receiver was listening
     warnings: tuple[str, ...]  #: the diagnosis' among them
 

@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finds each burst of a run, by its announcement or by the bursts before it.
+"""Finds each burst of a run, by its announcement or by its neighbours.
 
 No frame is searched for: the schedule says where it lies. So what is counted does not depend on
-whether a weak frame could have been found. A burst whose announcement is missed is read where the
-one before says that it must be. If it is not there either, it is reported as missed.
+whether a weak frame could have been found. A burst whose announcement is missed is read where a
+neighbour says that it must be. If it is not there either, it is reported as missed.
 """
 
 import math
@@ -17,7 +17,7 @@ from .._link import Frame, Receiver, Transmitter
 from .._settings import TxSettings
 from . import _announcement
 from ._announcement import Announcement
-from ._layout import PREAMBLE, Burst, Layout, announcer_settings, at_chip_rate
+from ._layout import LONGEST_USUAL_BURST, PREAMBLE, Burst, Layout, announcer_settings, at_chip_rate
 from ._reading import Origin, Reading
 
 _STEP = 1 << 13  # chips between decisions, so that the caller's chunks do not matter
@@ -63,7 +63,7 @@ class Timeline:
         self._now = 0.0
         self._heard: deque[_Place] = deque()
         self._expected: _Place | None = None
-        self._read_until = -math.inf
+        self._last_read, self._read_until = -1, -math.inf  # a burst's number, and its end
 
         self.layout: Layout | None = None
         self.next_number = 0  # the bursts before it are accounted for
@@ -147,7 +147,7 @@ class Timeline:
         while self.layout and self._step(self.layout, ending):
             pass
         waiting = [place.start for place in (*self._heard, self._expected) if place]
-        oldest = min([self._now - self._memory, *waiting]) - self._size
+        oldest = min([self._now - self._memory, *waiting]) - LONGEST_USUAL_BURST * self._size
         self.capture.forget_before(math.floor(2 * oldest))
 
     def _step(self, layout: Layout, ending: bool) -> bool:
@@ -180,7 +180,7 @@ class Timeline:
             self.complete = False
         elif layout.schedule.duty_cycle == 1:
             self._check_slip(expected, place)
-        self._miss_until(place.number)
+        self._miss_until(place.number - (not place.closing))  # the last may yet be read back
         self.complete |= place.closing
 
     def _first_within_earshot(self, layout: Layout, place: _Place, since: float) -> int:
@@ -218,12 +218,27 @@ class Timeline:
         )
         state = place.state.after(layout.period(place.number))
         if announced or reading.present:
-            self._miss_until(place.number)
             self._tally.add(reading, announced)
-            self.next_number = place.number + 1
+            if announced and place.number not in (0, self._last_read + 1):
+                self._read_back(layout, reading)
+            self._miss_until(place.number)
+            self._last_read, self.next_number = place.number, place.number + 1
             self.complete = self.next_number == layout.bursts
             self._read_until = float(reading.starts[-1 - layout.margin])
             state = reading.after.after(layout.period(place.number) - reading.burst.rows)
             state.start.variance += _ROUNDING**2
         self._expected = _Place(place.number + 1, state)
         return True
+
+    def _read_back(self, layout: Layout, later: Reading) -> None:
+        """Look for the burst before this one, which no earlier burst led to."""
+        number, end = later.burst.number - 1, later.after
+        start = end.start.value - (later.burst.rows + layout.period(number)) * end.start.rate
+        timing = start, later.clock_ppm, end.carrier.value / layout.symbol_time
+        state = native.TrackerState(self._sf, layout.symbol_time, *timing)
+        state.start.variance += _ROUNDING**2
+        if start > max(0, self._read_until):
+            reading = Reading(self.capture, Burst(layout, number), state, self._origin)
+            if reading.present:
+                self._tally.add(reading, False)
+                self.next_number = number + 1
