@@ -48,11 +48,11 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ abs(snr_db) <= 150 }
-- ${ 0 < bandwidth <= sample_rate }
-- ${ 0 <= ppm <= 1000 }
-- ${ tail_chips >= 0 }
-- ${ seed >= 0 }
+- "${ 'The SNR must be from -150 to 150 dB' and (abs(snr_db) <= 150) }"
+- "${ 'The sample rate must be at least the bandwidth: raise samp_rate, which is only 32000 in a new flowgraph' and (0 < bandwidth <= sample_rate) }"
+- "${ 'The crystal error must be from 0 to 1000 ppm' and (0 <= ppm <= 1000) }"
+- "${ 'The noise after a burst cannot be negative' and (tail_chips >= 0) }"
+- "${ 'The seed cannot be negative' and (seed >= 0) }"
 
 templates:
     imports: from gnuradio import fscss
@@ -74,7 +74,7 @@ templates:
         set_channel(fscss.sim.LinkChannel.named(${kind}, ${snr_db}, **{'bandwidth': ${bandwidth}, 'sample_rate': ${sample_rate}, 'ppm': ${ppm}, 'lead_chips': (256, 257), 'tail_chips': ${tail_chips}}))
 
 documentation: |-
-    Passes each burst through one of the channels of `fscss sim`, with its own phase and crystal error at 868.1 MHz. TX must have burst tags on, and no gap.
+    Passes each burst through one of the channels of `fscss sim`, with its own phase and crystal error at 868.1 MHz. It knows the bursts by TX's tags, and puts its own noise in place of the silence between them.
 
     SNR: the frame's mean power over the noise in the bandwidth.
     Fading: Rayleigh, at 20 Hz. Echo: an equal second path, up to 3 chips late. Hills: two paths that fade.

@@ -27,7 +27,7 @@ outputs:
     vlen: ${ size }
 
 asserts:
-- ${ size in (8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096) }
+- "${ 'M must be a power of two from 8 to 4096' and (size in (8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096)) }"
 
 templates:
     imports: from gnuradio import fscss

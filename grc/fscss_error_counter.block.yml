@@ -73,9 +73,9 @@ inputs:
     dtype: complex
 
 asserts:
-- ${ 5 <= sf <= 12 }
-- ${ 0 < bandwidth <= sample_rate - 2 * abs(offset) }
-- ${ all(name.strip() in ('greedy', 'optimal', 'coherent', 'kmax') for name in detectors.split(',')) }
+- "${ 'The spreading factor must be from 5 to 12' and (5 <= sf <= 12) }"
+- "${ 'The channel must lie within the samples: lower the offset, or raise samp_rate, which is only 32000 in a new flowgraph' and (0 < bandwidth <= sample_rate - 2 * abs(offset)) }"
+- "${ 'The detectors must be among greedy, optimal, coherent and kmax, with commas between them' and (all(name.strip() in ('greedy', 'optimal', 'coherent', 'kmax') for name in detectors.split(','))) }"
 
 templates:
     imports: from gnuradio import fscss

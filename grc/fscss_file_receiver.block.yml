@@ -22,6 +22,6 @@ templates:
 documentation: |-
     Writes the file that FSCSS File Sender or `fscss send` sent, once it is whole and its checksum holds.
 
-    If the flowgraph stops before that, the missing frames are logged, and what came is kept as FILE.partial.
+    If the flowgraph ends before that, the missing frames are logged, and what came is kept as FILE.partial.
 
 file_format: 1

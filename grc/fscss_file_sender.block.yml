@@ -29,9 +29,9 @@ outputs:
     optional: true
 
 asserts:
-- ${ 12 <= frame_size <= 1024 }
-- ${ repeat >= 1 }
-- ${ 0 <= repair <= 10000 }
+- "${ 'A frame must have 12 to 1024 bytes' and (12 <= frame_size <= 1024) }"
+- "${ 'Send the file at least once' and (repeat >= 1) }"
+- "${ 'Repair frames must be from 0% to 10000%' and (0 <= repair <= 10000) }"
 
 templates:
     imports: from gnuradio import fscss

@@ -41,7 +41,7 @@ inputs:
     optional: true
 
 asserts:
-- ${ sample_rate > 0 and span > 0 }
+- "${ 'The sample rate and the span must be above 0' and (sample_rate > 0 and span > 0) }"
 
 templates:
     imports: from gnuradio import fscss

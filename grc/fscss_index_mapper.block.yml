@@ -31,8 +31,8 @@ outputs:
     vlen: ${ chirps }
 
 asserts:
-- ${ size in (8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096) }
-- ${ 1 <= chirps <= min(size // 2, 8 if size <= 512 else 7 if size == 1024 else 6) }
+- "${ 'M must be a power of two from 8 to 4096' and (size in (8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096)) }"
+- "${ 'K must be from 1 to 8 and at most half of M; at most 7 for M = 1024, and 6 above' and (1 <= chirps <= min(size // 2, 8 if size <= 512 else 7 if size == 1024 else 6)) }"
 
 templates:
     imports: from gnuradio import fscss

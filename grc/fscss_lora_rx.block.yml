@@ -177,6 +177,7 @@ outputs:
   hide: ${ not damaged }
 asserts:
 - "${ 'A band plan needs the centre frequency: give the one that the radio is tuned to' and (not plan or center_freq is not None) }"
+- "${ 'The plan must be one that `fscss plans` lists, and its channels must lie within the samples: move the centre frequency, or raise the sample rate' and (not plan or center_freq is None or 'fscss' not in globals() or fscss.RxSettings(sample_rate=sample_rate, **fscss.plan(plan).keywords(center_freq))) }"
 - "${ 'The spreading factor must be from 5 to 12, a list, or all' and (sf in ('all', all) if callable(sf) or isinstance(sf, str) else all(5 <= s <= 12 for s in (sf if hasattr(sf, '__iter__') else [sf]))) }"
 - "${ 'The bandwidth must be at least 1 Hz' and (hasattr(bandwidth, '__iter__') or bandwidth >= 1) }"
 - "${ 'The sample rate must be at least the bandwidth: raise samp_rate, which is only 32000 in a new flowgraph' and (hasattr(bandwidth, '__iter__') or bandwidth <= sample_rate) }"

@@ -20,7 +20,7 @@ inputs:
     optional: true
 
 asserts:
-- ${ freq is None or freq >= 0 }
+- "${ 'The centre frequency cannot be negative' and (freq is None or freq >= 0) }"
 
 templates:
     imports: from gnuradio import fscss

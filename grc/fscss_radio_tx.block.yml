@@ -40,7 +40,7 @@ inputs:
     id: in
 
 asserts:
-- ${ 0 < duty_cycle <= 100 }
+- "${ 'The duty cycle must be above 0% and at most 100%' and (0 < duty_cycle <= 100) }"
 
 templates:
     imports: from gnuradio import fscss

@@ -32,9 +32,9 @@ outputs:
     dtype: float
 
 asserts:
-- ${ size in (8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096) }
-- ${ 1 <= chirps <= min(size // 2, 8 if size <= 512 else 7 if size == 1024 else 6) }
-- ${ noise_power is None or noise_power > 0 }
+- "${ 'M must be a power of two from 8 to 4096' and (size in (8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096)) }"
+- "${ 'K must be from 1 to 8 and at most half of M; at most 7 for M = 1024, and 6 above' and (1 <= chirps <= min(size // 2, 8 if size <= 512 else 7 if size == 1024 else 6)) }"
+- "${ 'The noise power must be above 0' and (noise_power is None or noise_power > 0) }"
 
 templates:
     imports: from gnuradio import fscss

@@ -107,12 +107,12 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ 5 <= sf <= 12 }
-- ${ 0 < bandwidth <= sample_rate - 2 * abs(offset) }
-- ${ 1 <= frames <= 1000000 }
-- ${ 1 <= length <= (255 if lora else 1024) }
-- ${ 0 < amplitude <= 1 }
-- ${ 0.01 <= duty_cycle <= 100 }
+- "${ 'The spreading factor must be from 5 to 12' and (5 <= sf <= 12) }"
+- "${ 'The channel must lie within the samples: lower the offset, or raise samp_rate, which is only 32000 in a new flowgraph' and (0 < bandwidth <= sample_rate - 2 * abs(offset)) }"
+- "${ 'There must be 1 to 1000000 frames' and (1 <= frames <= 1000000) }"
+- "${ 'A frame must have 1 to 1024 bytes, and at most 255 with LoRa' and (1 <= length <= (255 if lora else 1024)) }"
+- "${ 'The amplitude must be above 0 and at most 1' and (0 < amplitude <= 1) }"
+- "${ 'The duty cycle must be from 0.01% to 100%' and (0.01 <= duty_cycle <= 100) }"
 
 templates:
     imports: from gnuradio import fscss

@@ -112,6 +112,12 @@ parameters:
   dtype: int
   default: '1'
   hide: "${ 'part' if str(pad_multiple) == '1' else 'none' }"
+- id: duty_cycle
+  label: Duty cycle (%)
+  category: Output
+  dtype: real
+  default: '100'
+  hide: "${ 'part' if str(duty_cycle) == '100' else 'none' }"
 inputs:
 - domain: message
   id: in
@@ -131,6 +137,7 @@ asserts:
 - "${ 'The amplitude must be above 0 and at most 1' and (0 < amplitude <= 1) }"
 - "${ 'The gap cannot be negative' and (gap is None or gap >= 0) }"
 - "${ 'Pad to a multiple of at least 1 sample' and (pad_multiple >= 1) }"
+- "${ 'The duty cycle must be above 0% and at most 100%' and (0 < duty_cycle <= 100) }"
 templates:
   imports: from gnuradio import fscss
   make: |-
@@ -149,6 +156,7 @@ templates:
         gap=${gap},
         burst_tags=${burst_tags},
         pad_multiple=${pad_multiple},
+        duty_cycle=(${duty_cycle}) / 100,
     % if preset() != 'custom':
         preset=${preset},
     % endif
@@ -175,6 +183,7 @@ templates:
   - set_gap(${gap}, strict=False)
   - set_burst_tags(${burst_tags}, strict=False)
   - set_pad_multiple(${pad_multiple}, strict=False)
+  - set_duty_cycle((${duty_cycle}) / 100, strict=False)
 documentation: |-
   Sends each PDU, byte vector or string of up to 1024 bytes as one FSCSS-IM frame.
 
@@ -195,6 +204,7 @@ documentation: |-
   Gap: Seconds of silence after each burst. By default frames follow each other at once, and the last is followed by enough silence for a receiver to give it, or by none with burst tags.
   Burst tags: Mark each burst with tx_sob and tx_eob, for a USRP sink with no length tag.
   Pad to: When no payload waits, add zeros up to a multiple of this many samples. A HackRF sends only whole transfers of 131072.
+  Duty cycle: The most of the time, and of any hour, that frames may take. Each burst is followed by the silence that this needs. The keyword is a share: 0.01 is 1%.
 
   Every setting follows a variable or slider, from the next frame on. A bad value is logged, and the old one stays. These keys of a PDU hold for its frame alone: tx_time (seconds, or UHD's tuple; a USRP also needs burst tags), tx_sf, tx_preset, tx_interleave and tx_offset.
 

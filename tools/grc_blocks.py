@@ -134,7 +134,13 @@ def _plan() -> Parameter:
             (
                 "A band plan needs the centre frequency: give the one that the radio is tuned to",
                 "not plan or center_freq is not None",
-            )
+            ),
+            (
+                "The plan must be one that `fscss plans` lists, and its channels must lie within "
+                "the samples: move the centre frequency, or raise the sample rate",
+                "not plan or center_freq is None or 'fscss' not in globals() or fscss.RxSettings("
+                "sample_rate=sample_rate, **fscss.plan(plan).keywords(center_freq))",
+            ),
         ],
     )
 

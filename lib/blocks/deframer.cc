@@ -10,6 +10,8 @@ namespace gr::fscss
 namespace
 {
 
+constexpr int telling_failures = 3;
+
 class Deframer : public deframer, public PduPublisher
 {
 public:
@@ -18,19 +20,22 @@ public:
     void set_payload_hex(bool payload_hex) override { payload_hex_ = payload_hex; }
 
 private:
-    void take(const void* items, int count, std::uint64_t first) override
+    void take(const void* items, int count, std::uint64_t first,
+              const std::vector<gr::tag_t>& tags) override
     {
         const auto* bits = static_cast<const std::uint8_t*>(items);
-        std::vector<gr::tag_t> tags;
-        get_tags_in_range(tags, 0, first, first + count, pmt::intern("frame"));
         int done = 0;
         for (const gr::tag_t& tag : tags) {
+            if (!pmt::eq(tag.key, frame_key_))
+                continue;
             collect(bits + done, tag.offset - first - done);
             done = tag.offset - first;
             begin(tag.value);
         }
         collect(bits + done, count - done);
     }
+
+    void end_stream() override { wanted_ = 0; }
 
     void begin(const pmt::pmt_t& metadata)
     {
@@ -60,16 +65,23 @@ private:
         bits_.insert(bits_.end(), bits, bits + count);
         if ((wanted_ -= count) > 0)
             return;
-        if (const auto payload = dsp::unpack_uncoded(bits_, length_))
-            publish(out_port_, make_pdu(metadata_, *payload, payload_hex_));
+        const std::optional<dsp::Bytes> payload = dsp::unpack_uncoded(bits_, length_);
+        failures_ = payload ? 0 : std::min(failures_ + 1, telling_failures);
+        if (payload)
+            publish(out_port_, metadata_, *payload);
+        else if (failures_ == telling_failures && !std::exchange(warned_of_failures_, true))
+            d_logger->warn("{} frames in a row failed their CRC: check the level, and that the "
+                           "symbol blocks have the sender's M and K",
+                           failures_);
     }
 
+    const pmt::pmt_t frame_key_ = pmt::intern("frame");
     pmt::pmt_t metadata_;
     dsp::Bytes bits_;
     int length_ = 0; ///< bytes
     int wanted_ = 0; ///< bits still to come
-    bool warned_ = false;
-    std::atomic<bool> payload_hex_ = true;
+    bool warned_ = false, warned_of_failures_ = false;
+    int failures_ = 0; ///< in a row
 };
 
 } // namespace

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/fscss/link_blocks.h>
 
+#include "blocks/loss_log.h"
 #include "blocks/pdu.h"
 #include "blocks/pdu_publisher.h"
 #include "blocks/radio_tags.h"
@@ -19,9 +20,9 @@ class FrameRx : public frame_rx, public PduPublisher
 public:
     FrameRx(const dsp::RxSettings& settings, bool payload_hex)
         : gr::block("frame_rx", one_stream<dsp::Sample>(), no_stream()),
-          PduPublisher(settings.channels.size() > 1 ? band_batch : usual_batch),
-          receiver_(settings), payload_hex_(payload_hex)
+          PduPublisher(settings.channels.size() > 1 ? band_batch : usual_batch), receiver_(settings)
     {
+        payload_hex_ = payload_hex;
         message_port_register_out(damaged_port_);
     }
 
@@ -30,25 +31,25 @@ public:
     dsp::ReceiverStats stats() const override { return receiver_.stats(); }
 
 private:
-    void take(const void* samples, int count, std::uint64_t first) override
+    void take(const void* samples, int count, std::uint64_t first,
+              const std::vector<gr::tag_t>& tags) override
     {
-        std::vector<gr::tag_t> tags;
-        get_tags_in_range(tags, 0, first, first + count);
-        deliver(feed_tagged(receiver_, samples, count, first, tags));
+        deliver(feed_tagged(receiver_, samples, count, first, tags), false);
     }
 
-    void end_stream() override { deliver(receiver_.flush()); }
+    void end_stream() override { deliver(receiver_.flush(), true); }
 
-    void deliver(const std::vector<dsp::Frame>& frames)
+    void deliver(const std::vector<dsp::Frame>& frames, bool are_last)
     {
         for (const dsp::Frame& frame : frames)
-            publish(frame.damaged ? damaged_port_ : out_port_,
-                    make_pdu(metadata_of(frame), frame.payload, payload_hex_));
+            publish(frame.damaged ? damaged_port_ : out_port_, metadata_of(frame), frame.payload);
+        for (const std::string& line : losses_.lines(receiver_.stats(), are_last))
+            d_logger->warn("{}", line);
     }
 
     const pmt::pmt_t damaged_port_ = pmt::intern("damaged");
     LiveReceiver receiver_;
-    std::atomic<bool> payload_hex_;
+    LossLog losses_;
 };
 
 } // namespace

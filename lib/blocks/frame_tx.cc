@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/fscss/link_blocks.h>
 
+#include "blocks/duty_cycle.h"
 #include "blocks/pdu.h"
+#include "blocks/restarts.h"
 #include "blocks/streams.h"
 #include "blocks/tx_request.h"
 #include "dsp/require.h"
@@ -53,7 +55,12 @@ struct Setup {
     int pad_multiple;
 };
 
-class FrameTx : public frame_tx
+struct Begun {
+    TxRequest request;
+    std::int64_t end; ///< of its signal, in samples of the run
+};
+
+class FrameTx : public frame_tx, public RestartableBlock
 {
 public:
     explicit FrameTx(std::shared_ptr<Setup> setup)
@@ -83,6 +90,8 @@ public:
             if (!room_.wait_for(lock, std::chrono::duration<double>(timeout), has_room))
                 return false;
             requests_.push_back(std::move(request));
+            if (finish_ == Finish::in_earlier_run)
+                finish_ = Finish::no;
         }
         wake();
         return true;
@@ -90,27 +99,44 @@ public:
 
     void finish() override
     {
-        finishing_ = true;
+        finish_ = Finish::yes;
         wake();
     }
 
     void set_duty_cycle(std::optional<double> share) override
     {
-        dsp::require(!share || (*share > 0 && *share <= 1),
-                     "duty cycle must be above 0 and at most 1, not ", share.value_or(1));
+        require_duty_cycle(share);
         duty_cycle_ = share.value_or(1);
     }
 
 private:
+    /// A run that is stopped before its end leaves its payloads, and its finish(), to the next.
+    enum class Finish { no, yes, in_earlier_run };
+
     void wake() { _post(port_, pmt::PMT_NIL); }
 
-    bool start() override { return set_running(true); }
-    bool stop() override { return set_running(false); }
-
-    bool set_running(bool running)
+    void starting(const Start& start) override
     {
         const std::lock_guard lock(mutex_);
-        running_ = running;
+        running_ = true;
+        if (start.goes_on)
+            return;
+        // Frames that a stop cut short are sent again. RX holds back one sample that it has taken.
+        for (; !begun_.empty(); begun_.pop_back())
+            if (begun_.back().end > written_ - std::max(0, start.unread - 1))
+                requests_.push_front(std::move(begun_.back().request));
+        lead_ = signal_ = zeros_ = tail_ = written_ = 0;
+        in_tagged_burst_ = false;
+        if (finish_ == Finish::in_earlier_run && requests_.empty())
+            finish_ = Finish::no;
+    }
+
+    bool stop() override
+    {
+        const std::lock_guard lock(mutex_);
+        running_ = false;
+        if (finish_ == Finish::yes)
+            finish_ = Finish::in_earlier_run;
         room_.notify_all();
         return true;
     }
@@ -124,7 +150,11 @@ private:
         if (request.changes_settings())
             setup = std::make_shared<Setup>(request.applied_to(setup->settings), setup->gap,
                                             setup->burst_tags, setup->pad_multiple);
-        setup->transmitter.info(request.payload.size());
+        const double airtime = setup->transmitter.info(request.payload.size()).airtime;
+        const double share = duty_cycle_;
+        dsp::require(share == 1 || airtime <= share * DutyCycle::hour, "a frame of ", airtime,
+                     " s is more than the ", share * DutyCycle::hour,
+                     " s an hour that duty_cycle allows");
         return setup;
     }
 
@@ -158,7 +188,7 @@ private:
 
     bool begin_burst(std::uint64_t first)
     {
-        while (const std::optional<TxRequest> request = next_request()) {
+        while (std::optional<TxRequest> request = next_request()) {
             try {
                 burst_ = setup_for(*request);
             } catch (const std::invalid_argument& error) {
@@ -166,57 +196,115 @@ private:
                 continue;
             }
             burst_->transmitter.start(request->payload);
-            const double pause = burst_->transmitter.remaining() * (1 / duty_cycle_ - 1);
-            zeros_ = std::max<std::int64_t>(burst_->gap_samples(), std::ceil(pause));
-            tail_ = std::max(tail_, burst_->transmitter.remaining() + burst_->tail_samples());
+            signal_ = burst_->transmitter.remaining();
+            zeros_ = burst_->gap_samples();
+            if (const double share = duty_cycle_; share < 1)
+                keep_to(share);
+            tail_ = std::max(tail_, lead_ + signal_ + burst_->tail_samples());
             if ((in_tagged_burst_ = burst_->burst_tags))
-                add_item_tag(0, first, pmt::intern("tx_sob"), pmt::PMT_T);
-            if (request->time)
-                add_item_tag(0, first, pmt::intern("tx_time"), *request->time);
+                add_tag(first, "tx_sob", pmt::PMT_T);
+            begins_ = true;
+            remember(std::move(*request));
             return true;
         }
         return false;
+    }
+
+    void remember(TxRequest request)
+    {
+        while (!begun_.empty() && begun_.front().end < written_ - detail()->output(0)->bufsize())
+            begun_.pop_front();
+        begun_.push_back({std::move(request), written_ + lead_ + signal_});
+    }
+
+    void add_tag(std::uint64_t offset, const char* key, const pmt::pmt_t& value)
+    {
+        add_item_tag(0, offset, pmt::intern(key), value);
+    }
+
+    /// The clock counts samples, so it stands while the block is idle, which only errs on the safe
+    /// side. The pause follows its frame, so that a radio has waited it out before the next comes.
+    void keep_to(double share)
+    {
+        const double rate = burst_->settings.sample_rate, airtime = signal_ / rate;
+        const double wait = std::max(0.0, airtimes_.earliest_start(airtime, share) - clock_);
+        lead_ = std::llround(wait * rate);
+        zeros_ = std::max<std::int64_t>(zeros_, std::ceil(DutyCycle::pause_after(signal_, share)));
+        airtimes_.count(clock_ + wait + airtime, airtime, share);
+    }
+
+    void tag_first_sample(std::uint64_t first)
+    {
+        if (!in_tagged_burst_)
+            add_tag(first, "burst_samples", pmt::from_uint64(signal_));
+        if (const std::optional<pmt::pmt_t>& time = begun_.back().request.time)
+            add_tag(first, "tx_time", *time);
     }
 
     int general_work(int room, gr_vector_int&, gr_vector_const_void_star&,
                      gr_vector_void_star& outputs) override
     {
         const std::uint64_t first = nitems_written(0);
-        if (burst_->transmitter.remaining() + zeros_ == 0) {
-            const bool last_chance = finishing_ || finished();
+        if (signal_ + zeros_ == 0) {
+            const bool last_chance = finish_ != Finish::no || finished();
             if (!begin_burst(first)) {
                 // The tail goes in pieces, so that a new payload can cut it short.
                 const int multiple = burst_->pad_multiple;
                 zeros_ = tail_ > 0 && !last_chance ? std::min<std::int64_t>(tail_, room)
-                                                   : (multiple - first % multiple) % multiple;
+                                                   : (multiple - written_ % multiple) % multiple;
+                if (zeros_ == 0 && last_chance)
+                    finish_ = Finish::no;
                 if (zeros_ == 0)
                     return last_chance ? WORK_DONE : 0;
             }
         }
-        auto* out = static_cast<dsp::Sample*>(outputs[0]);
-        const int signal = burst_->transmitter.read(out, room);
-        const int silence = std::min<std::int64_t>(room - signal, zeros_);
-        std::fill_n(out + signal, silence, 0);
-        zeros_ -= silence;
-        tail_ -= signal + silence;
+        const int count = write(static_cast<dsp::Sample*>(outputs[0]), room, first);
+        written_ += count;
+        tail_ -= count;
+        clock_ += count / burst_->settings.sample_rate;
         // The gap belongs to the burst: a USRP would not wait for it otherwise.
-        if (burst_->transmitter.remaining() + zeros_ == 0 && std::exchange(in_tagged_burst_, false))
-            add_item_tag(0, first + signal + silence - 1, pmt::intern("tx_eob"), pmt::PMT_T);
-        return signal + silence;
+        if (signal_ + zeros_ == 0 && std::exchange(in_tagged_burst_, false))
+            add_tag(first + count - 1, "tx_eob", pmt::PMT_T);
+        return count;
+    }
+
+    /// Some of the lead, the signal or the zeros.
+    int write(dsp::Sample* out, int room, std::uint64_t first)
+    {
+        if (lead_ == 0 && signal_ > 0) {
+            if (std::exchange(begins_, false))
+                tag_first_sample(first);
+            const int count = burst_->transmitter.read(out, room);
+            signal_ -= count;
+            return count;
+        }
+        std::int64_t& silence = lead_ > 0 ? lead_ : zeros_;
+        const int count = std::min<std::int64_t>(room, silence);
+        std::fill_n(out, count, 0);
+        silence -= count;
+        return count;
     }
 
     const pmt::pmt_t port_ = pmt::intern("in");
     std::shared_ptr<Setup> burst_;
-    std::int64_t zeros_ = 0; ///< samples that must follow it
-    std::int64_t tail_ = 0;  ///< samples until a receiver has given every frame so far
-    bool in_tagged_burst_ = false;
+    std::deque<Begun> begun_; ///< of which samples may still be unread; the last is the burst
+    DutyCycle airtimes_;
+    double clock_ = 0; ///< s
+
+    // Samples.
+    std::int64_t lead_ = 0;    ///< that the duty cycle still wants before the burst
+    std::int64_t signal_ = 0;  ///< that are left of it
+    std::int64_t zeros_ = 0;   ///< that must follow it
+    std::int64_t tail_ = 0;    ///< until a receiver has given every frame so far
+    std::int64_t written_ = 0; ///< in this run
+    bool begins_ = false, in_tagged_burst_ = false;
 
     std::mutex mutex_;
     std::condition_variable room_;
     std::shared_ptr<Setup> setup_;
     std::deque<TxRequest> requests_;
     bool running_ = false;
-    std::atomic<bool> finishing_ = false;
+    std::atomic<Finish> finish_ = Finish::no;
     std::atomic<double> duty_cycle_ = 1;
 };
 

@@ -12,7 +12,7 @@ namespace gr::fscss
 FSCSS_API pmt::pmt_t metadata_of(const dsp::Frame& frame);
 
 /// With `hex`, the metadata also gets the payload as "payload_hex".
-pmt::pmt_t make_pdu(pmt::pmt_t metadata, const dsp::Bytes& payload, bool hex = true);
+pmt::pmt_t make_pdu(pmt::pmt_t metadata, const dsp::Bytes& payload, bool hex);
 
 /// The bytes of a PDU, a byte vector or a string. Throws std::invalid_argument for other messages.
 dsp::Bytes payload_of(const pmt::pmt_t& message);

@@ -1,13 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/restarts.h"
 #include "blocks/streams.h"
+
+#include <gnuradio/fscss/dsp/types.h>
+
+#include <atomic>
+#include <map>
 
 namespace gr::fscss
 {
 
-/// A block that takes a stream and publishes PDUs, up to the stream's very end.
-class PduPublisher : virtual public gr::block
+/// A block that takes a stream and publishes PDUs, up to the stream's very end. A subscriber that
+/// falls behind holds it back.
+class PduPublisher : public RestartableBlock
 {
 protected:
     static constexpr int usual_batch = 1 << 15;
@@ -15,25 +22,40 @@ protected:
     /// Up to `batch` items come at a time when the block falls behind.
     explicit PduPublisher(int batch = usual_batch);
 
-    /// `first` is the first item's place in the stream.
-    virtual void take(const void* items, int count, std::uint64_t first) = 0;
-    virtual void end_stream() {}
+    /// The tags' offsets give the first item the place `first`.
+    virtual void take(const void* items, int count, std::uint64_t first,
+                      const std::vector<gr::tag_t>& tags) = 0;
 
-    void publish(const pmt::pmt_t& port, const pmt::pmt_t& pdu);
+    /// No more of the stream will come. It may be called again before the next one.
+    virtual void end_stream() = 0;
+
+    void publish(const pmt::pmt_t& port, const pmt::pmt_t& metadata, const dsp::Bytes& payload);
 
     const pmt::pmt_t out_port_ = pmt::intern("out");
+    std::atomic<bool> payload_hex_ = true;
 
 private:
+    struct Subscriber {
+        gr::basic_block_sptr block;
+        pmt::pmt_t port;
+    };
+
     void forecast(int, gr_vector_int& required) final;
     int general_work(int, gr_vector_int& available, gr_vector_const_void_star& inputs,
                      gr_vector_void_star&) final;
-    bool start() final;
+    void starting(const Start& start) final;
     bool stop() final;
-    void wait_for_subscribers(const pmt::pmt_t& port, std::size_t backlog);
+    std::vector<Subscriber> subscribers();
+    void close_stopped_run();
+    void wait_for_subscribers(bool until_empty);
+    void hold_back_for(gr::basic_block& subscriber, const pmt::pmt_t& port);
 
     int batch_;
     int held_ = 0; ///< items taken but not consumed: a sink with no input left gets no last turn
-    bool keeping_up_ = true;
+    bool has_run_ = false;
+    bool has_published_ = false; ///< since it last looked at the subscribers
+    std::map<std::pair<long, pmt::pmt_t>, std::size_t> allowances_; ///< of stalled blocks' ports
+    double leaked_ = 0, next_warning_;                              ///< bytes
 };
 
 } // namespace gr::fscss

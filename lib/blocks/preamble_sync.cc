@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/fscss/link_blocks.h>
 
+#include "blocks/loss_log.h"
 #include "blocks/pdu.h"
 #include "blocks/radio_tags.h"
+#include "blocks/restarts.h"
 #include "blocks/streams.h"
 
 #include <deque>
@@ -19,12 +21,12 @@ dsp::RxSettings for_chips(dsp::RxSettings settings)
     return settings;
 }
 
-class PreambleSync : public preamble_sync
+class PreambleSync : public preamble_sync, public RestartableBlock
 {
 public:
     explicit PreambleSync(const dsp::RxSettings& settings)
         : gr::block("preamble_sync", one_stream<dsp::Sample>(), one_stream<dsp::Sample>()),
-          receiver_(for_chips(settings))
+          RestartableBlock(Input::handed_over), receiver_(for_chips(settings))
     {
         set_tag_propagation_policy(TPP_DONT);
     }
@@ -35,10 +37,16 @@ public:
     }
 
 private:
-    bool start() override
+    void starting(const Start& start) override
     {
+        if (const std::optional<Backlog>& backlog = start.handed_over)
+            keep(feed_tagged(receiver_, backlog->bytes.data(), backlog->items, 0, backlog->tags));
+        if (start.goes_on)
+            return;
+        written_ = 0; // the rest of a frame is of no use
         flushed_ = false;
-        return true;
+        if (std::exchange(has_run_, true))
+            keep(receiver_.flush()); // in case that run was stopped
     }
 
     void forecast(int, gr_vector_int& required) override
@@ -51,12 +59,16 @@ private:
                      gr_vector_void_star& outputs) override
     {
         if (frames_.empty()) {
+            const std::uint64_t first = nitems_read(0);
+            const int count = available[0];
             std::vector<gr::tag_t> tags;
-            get_tags_in_window(tags, 0, 0, available[0]);
-            keep(feed_tagged(receiver_, inputs[0], available[0], nitems_read(0), tags));
-            if ((flushed_ = input_ends_with(*this, available[0])))
+            get_tags_in_window(tags, 0, 0, count);
+            keep(feed_tagged(receiver_, inputs[0], count, first, tags));
+            if ((flushed_ = input_ends_with(*this, count)))
                 keep(receiver_.flush());
-            consume_each(available[0]);
+            consume_each(count);
+            for (const std::string& line : losses_.lines(receiver_.stats(), flushed_))
+                d_logger->warn("{}", line);
         }
         if (frames_.empty())
             return flushed_ ? WORK_DONE : 0;
@@ -79,9 +91,10 @@ private:
     }
 
     LiveReceiver receiver_;
+    LossLog losses_;
     std::deque<dsp::Frame> frames_;
     std::size_t written_ = 0; ///< chips of the first frame
-    bool flushed_ = false;
+    bool has_run_ = false, flushed_ = false;
 };
 
 } // namespace

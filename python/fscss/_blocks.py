@@ -49,12 +49,15 @@ class tx(LiveBlock, settable=[*rows_of(TxSettings), *rows_of(TxOutput)]):
         gap: float | None = TxOutput.gap,
         burst_tags: bool = TxOutput.burst_tags,
         pad_multiple: int = TxOutput.pad_multiple,
+        duty_cycle: float | None = TxOutput.duty_cycle,
         **keywords: Any,
     ) -> None:
         super().__init__("fscss_tx", 0, 1)
         self.settings = combine(TxSettings, settings, keywords)
-        self._output = TxOutput(gap=gap, burst_tags=burst_tags, pad_multiple=pad_multiple)
-        self._block = native.frame_tx(self.settings._native(), *converted(self._output).values())
+        self._output = TxOutput(
+            gap=gap, burst_tags=burst_tags, pad_multiple=pad_multiple, duty_cycle=duty_cycle
+        )
+        self._block = native.frame_tx(self.settings._native(), **converted(self._output))
         self.message_port_register_hier_in("in")
         self.msg_connect(self, "in", self._block, "in")
         self.connect(self._block, self)
@@ -92,13 +95,13 @@ class tx(LiveBlock, settable=[*rows_of(TxSettings), *rows_of(TxOutput)]):
             pass
 
     def finish(self) -> None:
-        """Let the flowgraph end once the queued payloads are out."""
+        """Let the flowgraph end once the queued payloads are out. It holds for one run."""
         self._block.finish()
 
     def _apply(self, changes: dict[str, Any]) -> None:
         own, link = _parted(changes, TxOutput)
         settings, output = replace(self.settings, **link), replace(self._output, **own)
-        self._block.configure(settings._native(), *converted(output).values())
+        self._block.configure(settings._native(), **converted(output))
         self.settings, self._output = settings, output
 
 

@@ -17,6 +17,7 @@ BLOCKS = {
     for path in (ROOT / "grc").glob("*.yml")
 }
 LINK_BLOCKS = ["fscss_tx", "fscss_lora_tx", "fscss_rx", "fscss_lora_rx"]
+NEED_A_RATE = [*LINK_BLOCKS, "fscss_preamble_sync", "fscss_burst_channel"]
 
 
 @pytest.fixture(scope="module")
@@ -132,6 +133,32 @@ def test_all_and_any_need_no_quotes(kind, quote, grc):
 def test_bad_values_show_in_the_editor(kind, grc):
     for bad in ({"sf": "13"}, {"sf": "any"}, {"sync_word": "0x1425"}, {"offset": "2e5"}):
         assert complaints(add(grc.make_flow_graph(), kind, **bad))
+
+
+@pytest.mark.parametrize(
+    "kind, texts, words",
+    [
+        *((kind, {"sample_rate": "32000"}, "raise samp_rate") for kind in NEED_A_RATE),
+        ("fscss_lora_rx", {"plan": "eu868", "sample_rate": "4e6"}, "needs the centre frequency"),
+        ("fscss_lora_rx", {"plan": "eu868", "center_freq": "868e6"}, "must lie within the samples"),
+        ("fscss_lora_rx", {"plan": "eu999", "center_freq": "868e6"}, "`fscss plans` lists"),
+        ("fscss_tx", {"duty_cycle": "0"}, "above 0%"),
+    ],
+)
+def test_the_editor_gives_one_sentence_for_a_mistake(kind, texts, words, grc):
+    (complaint,) = complaints(add(grc.make_flow_graph(), kind, **texts))
+    assert words in complaint
+
+
+def test_every_check_begins_with_its_sentence():
+    for check in (check for block in BLOCKS.values() for check in block.get("asserts", [])):
+        assert re.match(r"\$\{ ['\"][A-Z]", check), check
+
+
+def test_the_duty_cycle_is_a_percentage_and_payload_hex_is_off(grc):
+    assert made(grc, "fscss_tx", duty_cycle="1")._output.duty_cycle == 0.01
+    parameters = (p for block in BLOCKS.values() for p in block.get("parameters", []))
+    assert {p["default"] for p in parameters if p["id"] == "payload_hex"} == {"False"}
 
 
 def test_several_channels_and_both_phys(grc):

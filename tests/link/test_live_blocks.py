@@ -13,29 +13,19 @@ import pytest
 from gnuradio import blocks, fscss, gr
 from gnuradio.fscss._settings import RxOutput, RxSettings, TxOutput, TxSettings, rows_of
 from hypothesis import given, settings, strategies as st
-from support.flowgraphs import frames_from, pdu, posting, published, running
+from support.flowgraphs import (
+    PATIENCE,
+    frames_from,
+    interrupted_source,
+    pdu,
+    posting,
+    published,
+    running,
+    tag,
+    uhd_time,
+)
 from support.settings import CHANGES, before_and_after
 from support.signals import bursts, random_payloads, run_chain, source, with_noise
-
-PATIENCE = 20  # s; only a failure waits
-
-
-class interrupted_source(gr.sync_block):
-    """Gives samples, and calls actions[n] once the listener has taken exactly n of them."""
-
-    def __init__(self, samples, listener, actions):
-        super().__init__("interrupted_source", None, [np.complex64])
-        self.samples, self.taker, self.actions = samples, listener._block, dict(actions)
-
-    def work(self, _, outputs):
-        done = self.nitems_written(0)
-        if action := self.actions.pop(done, None):
-            while self.taker.nitems_read(0) < done - 1:  # it holds one back
-                os.sched_yield()
-            action()
-        piece = self.samples[done : min(self.actions, default=None)][: len(outputs[0])]
-        outputs[0][: len(piece)] = piece
-        return len(piece) or -1
 
 
 class tap(gr.sync_block):
@@ -49,14 +39,6 @@ class tap(gr.sync_block):
         if not self.nitems_read(0):
             self.action()
         return len(inputs[0])
-
-
-def tag(offset, key, value):
-    return gr.python_to_tag({"offset": offset, "key": pmt.intern(key), "value": value})
-
-
-def uhd_time(whole, fraction):
-    return pmt.make_tuple(pmt.from_uint64(whole), pmt.from_double(fraction))
 
 
 @pytest.mark.parametrize("phy", ["im", "lora"])
@@ -115,8 +97,7 @@ def test_each_setter_changes_what_is_sent(name):
         return sink.data(), len(sink.tags())
 
     before, made, changed = map(sent, changed_by(fscss.tx, name))
-    assert changed == made
-    assert made != before or name == "interleave"
+    assert changed == made != before
 
 
 @pytest.mark.parametrize("name", [*rows_of(RxSettings), *rows_of(RxOutput)])

@@ -34,6 +34,14 @@ def test_the_table_has_what_cpp_has_with_the_same_defaults(kind):
         assert getattr(filled, name) == getattr(type(filled)(), name), name
 
 
+def test_a_retune_compares_every_other_setting():
+    compared = set(re.findall(r"\b([sc]\.\w+)", (ROOT / "lib/blocks/retune.cc").read_text()))
+    own = (cpp_members("LinkSettings") | cpp_members("RxSettings")) - {"channels", "center_freq"}
+    of_a_channel = cpp_members("Channel") - {"offset"}
+    wanted = {f"s.{name}" for name in own - {"offset", "bandwidth", "sfs"}}
+    assert compared == wanted | {f"c.{name}" for name in of_a_channel}
+
+
 @pytest.mark.parametrize("kind", [TxSettings, RxSettings])
 def test_every_setting_reaches_cpp(kind):
     def members(settings):

@@ -1,10 +1,48 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Small flowgraphs around the link's blocks."""
 
+import os
+import time
 from contextlib import contextmanager
 
+import numpy as np
 import pmt
 from gnuradio import blocks, fscss, gr
+
+PATIENCE = 20  # s; only a failure waits
+
+
+def until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        os.sched_yield()
+
+
+class interrupted_source(gr.sync_block):
+    """Gives samples, and calls actions[n] once the listener has taken exactly n of them."""
+
+    def __init__(self, samples, listener, actions):
+        super().__init__("interrupted_source", None, [np.complex64])
+        self.samples, self.taker, self.actions = samples, listener._block, dict(actions)
+
+    def work(self, _, outputs):
+        done = self.nitems_written(0)
+        if action := self.actions.pop(done, None):
+            while self.taker.nitems_read(0) < done - 1:  # it holds one back
+                os.sched_yield()
+            action()
+        piece = self.samples[done : min(self.actions, default=None)][: len(outputs[0])]
+        outputs[0][: len(piece)] = piece
+        return len(piece) or -1
+
+
+def tag(offset, key, value):
+    return gr.python_to_tag({"offset": offset, "key": pmt.intern(key), "value": value})
+
+
+def uhd_time(whole, fraction):
+    return pmt.make_tuple(pmt.from_uint64(whole), pmt.from_double(fraction))
 
 
 def pdu(payload, **metadata):

@@ -45,7 +45,7 @@ private:
         if (available[0] >= book_.bits() || !input_ends_with(*this, available[0]))
             return SymbolBlock::general_work(room, available, inputs, outputs);
         map(static_cast<const Bit*>(inputs[0]), available[0], static_cast<int*>(outputs[0]));
-        consume_each(available[0]);
+        consume_with_tags(available[0]);
         return 1;
     }
 

@@ -354,7 +354,7 @@ class RxSettings(_LinkSettings):
             "Max. carrier offset (Hz)",
             "The largest carrier offset to search, up to 20 bandwidths.",
             unset="24% of the bandwidth",
-            command_default="24% of the bandwidth; with a radio, at least 40 ppm of the frequency",
+            command_default="24% of the bandwidth; with a radio or a plan, at least 40 ppm",
             group="search",
             tab="Band",
             check=("The largest carrier offset cannot be negative", "max_cfo >= 0"),
@@ -468,6 +468,20 @@ class TxOutput:
             flag=None,
             tab="Output",
             check=("Pad to a multiple of at least 1 sample", "pad_multiple >= 1"),
+        )
+    )
+    duty_cycle: float | None = setting(
+        Setting(
+            None,
+            Kind.SHARE,
+            "Duty cycle (%)",
+            "The most of the time, and of any hour, that frames may take.",
+            "Each burst is followed by the silence that this needs. The keyword is a share: 0.01 "
+            "is 1%.",
+            unset="no limit",
+            flag=None,
+            tab="Output",
+            check=("The duty cycle must be above 0% and at most 100%", "0 < duty_cycle <= 100"),
         )
     )
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include "blocks/duty_cycle.h"
+
 #include <gnuradio/fscss/link_blocks.h>
 #include <gnuradio/fscss/symbol_blocks.h>
 #include <gnuradio/fscss/version.h>
@@ -10,11 +12,13 @@ using namespace gr::fscss;
 namespace
 {
 
+template <class Block>
+using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
 template <class Block, class... Arguments>
 auto bind_block(py::module& module, const char* name, const char* doc, Arguments... arguments)
 {
-    return py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>(module, name, doc)
-        .def(py::init(&Block::make), arguments...);
+    return block_class<Block>(module, name, doc).def(py::init(&Block::make), arguments...);
 }
 
 void bind_symbol_blocks(py::module& module)
@@ -37,7 +41,15 @@ void bind_symbol_blocks(py::module& module)
 void bind_link_blocks(py::module& module)
 {
     const py::call_guard<py::gil_scoped_release> without_gil;
-    bind_block<frame_tx>(module, "frame_tx", "The block inside fscss.tx.")
+    block_class<frame_tx>(module, "frame_tx", "The block inside fscss.tx.")
+        .def(py::init([](const dsp::TxSettings& settings, std::optional<double> gap,
+                         bool burst_tags, int pad_multiple, std::optional<double> duty_cycle) {
+                 const frame_tx::sptr block =
+                     frame_tx::make(settings, gap, burst_tags, pad_multiple);
+                 block->set_duty_cycle(duty_cycle);
+                 return block;
+             }),
+             "settings"_a, "gap"_a, "burst_tags"_a, "pad_multiple"_a, "duty_cycle"_a)
         .def(
             "send",
             [](frame_tx& block, const std::string& payload, double timeout,
@@ -45,7 +57,15 @@ void bind_link_blocks(py::module& module)
                 return block.send(to_bytes(payload), timeout, metadata);
             },
             without_gil)
-        .def("configure", &frame_tx::configure, without_gil)
+        .def(
+            "configure",
+            [](frame_tx& block, const dsp::TxSettings& settings, std::optional<double> gap,
+               bool burst_tags, int pad_multiple, std::optional<double> duty_cycle) {
+                require_duty_cycle(duty_cycle); // first, so that a refusal changes nothing
+                block.configure(settings, gap, burst_tags, pad_multiple);
+                block.set_duty_cycle(duty_cycle);
+            },
+            "settings"_a, "gap"_a, "burst_tags"_a, "pad_multiple"_a, "duty_cycle"_a, without_gil)
         .def("finish", &frame_tx::finish);
     bind_block<frame_rx>(module, "frame_rx", "The block inside fscss.rx.")
         .def("configure", &frame_rx::configure, without_gil)
@@ -53,7 +73,14 @@ void bind_link_blocks(py::module& module)
         .def("stats", &frame_rx::stats);
     bind_block<preamble_sync>(module, "preamble_sync", "The block inside fscss.preamble_sync.")
         .def("configure", &preamble_sync::configure, without_gil);
-    bind_block<deframer>(module, "deframer", "The tagged bits of uncoded frames to PDUs.");
+    block_class<deframer>(module, "deframer", "The tagged bits of uncoded frames to PDUs.")
+        .def(py::init([](bool payload_hex) {
+                 const deframer::sptr block = deframer::make();
+                 block->set_payload_hex(payload_hex);
+                 return block;
+             }),
+             "payload_hex"_a = true)
+        .def("set_payload_hex", &deframer::set_payload_hex, "payload_hex"_a);
 }
 
 } // namespace

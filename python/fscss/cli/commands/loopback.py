@@ -72,6 +72,7 @@ def _through_flowgraph(
         payload_hex=False,
         **detector,
     )
+    listener._block.set_log_level("error")  # it would explain lost frames on stdout
     graph = gr.top_block()
     graph.connect(sender, air, listener)
     graph.start()

@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Message blocks that carry a file as `fscss send` and `fscss receive` do."""
 
+import contextlib
 import os
+import weakref
 from typing import Any
 
 import pmt
 from gnuradio import gr
 
+from ..._restarts import Runs
 from ..._text import counted
 from .._staged import StagedFile, write_whole
 from .assembler import FileAssembler
@@ -39,11 +42,13 @@ class file_sender(gr.basic_block):
         payloads = file_payloads(data, frame_size, padded=True, repair=repair)
         vectors = (pmt.init_u8vector(len(payload), list(payload)) for payload in payloads)
         self._pdus = [pmt.cons(pmt.PMT_NIL, vector) for vector in vectors] * repeat
+        self._runs = Runs()
         self.message_port_register_out(pmt.intern("out"))
 
     def start(self) -> bool:
-        for pdu in self._pdus:
-            self.message_port_pub(pmt.intern("out"), pdu)
+        if self._runs.is_new(self):  # after an unlock() they still wait in the next block
+            for pdu in self._pdus:
+                self.message_port_pub(pmt.intern("out"), pdu)
         done = pmt.cons(pmt.intern("done"), pmt.from_long(1))
         self.to_basic_block()._post(pmt.intern("system"), done)
         return True
@@ -52,7 +57,9 @@ class file_sender(gr.basic_block):
 class file_receiver(gr.basic_block):
     """Writes the first file that the PDUs on the port "in" complete.
 
-    If none is whole when the flowgraph stops, what came is kept beside ``path``.
+    If none is whole when the flowgraph ends or stops, what came is kept beside ``path``. A block
+    cannot tell lock() from stop(), so it takes that file away again if the flowgraph goes on, and
+    names the missing frames only once it is sure that none will come.
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
@@ -61,6 +68,8 @@ class file_receiver(gr.basic_block):
         StagedFile(self._path).discard()  # fail now if the path cannot be written
         self._assembler = FileAssembler()
         self._log = gr.logger("file_receiver")
+        self._partial: str | None = None  # of a stop that may be a pause
+        self._last_word: weakref.finalize | None = None
         self.complete = False
         self.message_port_register_in(pmt.intern("in"))
         self.set_msg_handler(pmt.intern("in"), self.handle)
@@ -74,8 +83,25 @@ class file_receiver(gr.basic_block):
             self.complete = True
             self._log.info(f"wrote {counted(len(data), 'byte')} to {self._path}")
 
+    def start(self) -> bool:
+        if self._last_word:
+            self._last_word.detach()
+        if self._partial:
+            with contextlib.suppress(FileNotFoundError):
+                os.remove(self._partial)
+        self._partial = self._last_word = None
+        return True
+
     def stop(self) -> bool:
-        if not self.complete:
-            kept = self._assembler.keep_partial(self._path)
-            self._log.error(self._assembler.shortfall() + (f"; kept {kept}" if kept else ""))
+        if self.complete:
+            return True
+        kept = self._assembler.keep_partial(self._path)
+        failure = self._assembler.shortfall() + (f"; kept {kept}" if kept else "")
+        if self.gateway.finished():  # its feeder has ended
+            self._log.error(failure)
+            return True
+        self._partial, self._last_word = kept, weakref.finalize(self, self._log.error, failure)
+        if kept:
+            have, needed = self._assembler.progress
+            self._log.info(f"halted with {have:,} of {counted(needed, 'frame')}, which are saved")
         return True
