@@ -113,6 +113,7 @@ inline constexpr double gain_sample = 700;   ///< to smooth one, at every Dopple
 inline constexpr double beam_path = 16;      ///< for each step
 inline constexpr double beam_step = 2500;
 inline constexpr double header = 80e3;
+inline constexpr double doppler_model = 4000;
 inline constexpr double header_candidate = 250;
 inline constexpr double tone = 3000;    ///< to weigh one chirp under one Doppler spread
 inline constexpr double metric_bin = 2; ///< to make soft metrics anew from likelihoods

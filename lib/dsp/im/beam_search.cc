@@ -22,6 +22,7 @@ std::size_t BeamSearch::run(const TreeCode& code, const Costs& costs, const Limi
                             const PrefixFilter& filter)
 {
     lag_ = limits.lag ? limits.lag : max_lag;
+    best_cost_ = 0;
     offsets_.assign(1, 0);
     positions_.assign(1, 0);
     for (const int count : code.step_bits)
@@ -50,6 +51,8 @@ std::size_t BeamSearch::run(const TreeCode& code, const Costs& costs, const Limi
                 TreeCode::next(states_[links[path] >> branch_bits], links[path] & branch_mask);
         states_.swap(next_states_);
         cheaper_.swap(next_cheaper_);
+        if (limits.cost && best_cost_ > limits.cost + limits.cost_a_step * step)
+            return 0;
     }
     return states_.size();
 }
@@ -111,6 +114,8 @@ std::size_t BeamSearch::extend(const TreeCode& code, std::size_t step, const Pre
         count = std::min(count, width);
         if (count > 0)
             next_cheaper_.push_back(count);
+        else
+            ++best_cost_;
         if (next_cheaper_.size() > lag_)
             break;
     }

@@ -28,6 +28,10 @@ public:
             0; ///< cost by which a path may trail the best; zero for any that could catch up
         std::size_t work =
             0; ///< paths at all steps, if fewer. What easy steps save, hard ones may use
+
+        /// If not zero, the search ends empty once the best path has cost this much, and
+        /// `cost_a_step` more for each step.
+        std::size_t cost = 0, cost_a_step = 0;
     };
 
     /// Search, and return how many whole messages were found.
@@ -36,6 +40,9 @@ public:
 
     /// The paths that run() kept, at all steps.
     std::size_t work() const { return offsets_.back(); }
+
+    /// The steps that run() took.
+    std::size_t steps() const { return offsets_.size() - 1; }
 
     /// One of the messages found by run(), counted from the cheapest.
     Bytes message(const TreeCode& code, std::size_t rank) const;
@@ -60,6 +67,7 @@ private:
     void trace(const TreeCode& code, std::size_t step, std::uint32_t link, Visit visit) const;
 
     std::size_t width_ = 0, lag_ = 0;
+    std::size_t best_cost_ = 0;
     std::vector<std::size_t> offsets_; ///< of each step in links_
     std::vector<std::uint16_t> letters_;
     std::vector<Band> letter_bands_;

@@ -181,6 +181,11 @@ bool Attempt::end_stream()
     return recovery_ && recover_header();
 }
 
+bool Attempt::tries_again() const
+{
+    return !settings_.chips_only && (decoder_->layout().grouped || settings_.detector == "auto");
+}
+
 void Attempt::read_payload(Crowd crowd)
 {
     const FrameLayout& layout = decoder_->layout();
@@ -189,19 +194,12 @@ void Attempt::read_payload(Crowd crowd)
         if (payload_ != Verdict::sure)
             first_.reset();
     }
-    // Those who name a detector want to see what it does by itself.
-    const bool tries_again =
-        !settings_.chips_only && (layout.grouped || settings_.detector == "auto");
-    if (payload_ != Verdict::sure && tries_again) {
+    if (payload_ != Verdict::sure && tries_again()) {
         if (!history_holds(layout.symbols()))
             return;
         changed_ = crowd == Crowd::strong;
         if (!changed_)
-            decode_rake(crowd == Crowd::weak);
-        // With no CRC, the RAKE's payload may be that of a frame that jumped.
-        if (!changed_ && !(payload_ == Verdict::sure && reading_->frame.checked) &&
-            may_go_noncoherent(crowd))
-            decode_noncoherent();
+            decode_again(crowd);
     } else {
         changed_ = false;
     }
@@ -235,23 +233,36 @@ void Attempt::decode_single_path()
         .measured.echo_signal = preamble_.echo_signal;
 }
 
-void Attempt::decode_rake(bool crowded)
+/// An IM frame's last search is the dearest step, and comes last. A LoRa frame's last word is the
+/// non-coherent demodulator's, since with no CRC the RAKE's payload may be that of a frame that
+/// jumped.
+void Attempt::decode_again(Crowd crowd)
+{
+    held_back_ = false;
+    if (!budget_.allows(Budget::rake)) {
+        changed_ = true; // there may be room later
+        return;
+    }
+    const bool crowded = crowd != Crowd::none, noncoherent = may_go_noncoherent(crowd);
+    RakeDemodulator rake(sampler_, preamble_, symbol_time(), !crowded);
+    decode_rake(rake, crowded ? Effort::light : Effort::usual);
+    const bool worth_more = payload_ != Verdict::sure && !decoder_->hopeless();
+    held_back_ = worth_more && crowded;
+    if (phy() == Phy::im && payload_ != Verdict::sure && noncoherent)
+        decode_noncoherent();
+    if (worth_more && !crowded && payload_ != Verdict::sure && budget_.allows(Budget::rake))
+        decode_rake(rake, Effort::utmost);
+    if (phy() == Phy::lora && !(payload_ == Verdict::sure && decoder_->has_crc()) && noncoherent)
+        decode_noncoherent();
+}
+
+void Attempt::decode_rake(RakeDemodulator& rake, Effort effort)
 {
     const FrameLayout& layout = decoder_->layout();
-    RakeDemodulator rake(sampler_, preamble_, symbol_time(), !crowded);
-    held_back_ = false;
-    for (const Effort effort : {crowded ? Effort::light : Effort::usual, Effort::utmost}) {
-        if (!budget_.allows(Budget::rake)) {
-            changed_ = effort != Effort::utmost; // there may be room later
-            return;
-        }
-        payload_ = decoder_->read_payload(rake.read(layout, budget_), effort, budget_);
-        const SyncState& fitted = rake.fitted();
-        keep(rake.level(), fitted, fitted, fitted.after(layout.symbols(), sampler_.size()))
-            .measured.taps = rake.taps();
-        if (payload_ == Verdict::sure || decoder_->hopeless() || (held_back_ = crowded))
-            return;
-    }
+    payload_ = decoder_->read_payload(rake.read(layout, budget_), effort, budget_);
+    const SyncState& fitted = rake.fitted();
+    keep(rake.level(), fitted, fitted, fitted.after(layout.symbols(), sampler_.size()))
+        .measured.taps = rake.taps();
 }
 
 void Attempt::decode_noncoherent()

@@ -9,6 +9,8 @@
 namespace gr::fscss::dsp
 {
 
+class RakeDemodulator;
+
 /// The reading of what follows one preamble, as one PHY: a single-path pass while the symbols come
 /// in. If that fails come the RAKE and then the non-coherent demodulator, and again whenever
 /// another frame has been taken off it.
@@ -36,6 +38,9 @@ public:
 
     /// Whether it has failed, and another try could do better in this crowd.
     bool worth_retrying(Crowd crowd) const;
+    /// False for those who name a detector, who want to see what it does by itself.
+    bool tries_again() const;
+
     bool changed() const { return changed_; }
     bool held_back() const { return held_back_; }
     void retry();
@@ -101,7 +106,8 @@ private:
     bool recover_header();
     void read_payload(Crowd crowd);
     void decode_single_path();
-    void decode_rake(bool crowded);
+    void decode_again(Crowd crowd);
+    void decode_rake(RakeDemodulator& rake, Effort effort);
     void decode_noncoherent();
 
     /// Keep what the decoder holds.

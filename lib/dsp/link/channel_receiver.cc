@@ -9,6 +9,7 @@
 
 #include "dsp/link/channel_receiver.h"
 
+#include "dsp/channel/burst_suppressor.h"
 #include "dsp/channel/sic/canceller.h"
 #include "dsp/link/relations.h"
 #include "dsp/link/results.h"
@@ -66,6 +67,7 @@ private:
     void admit(const std::vector<Preamble>& readings);
     void search_again();
     bool advance_attempts();
+    void clear_of_bursts(const Attempt& failed);
     bool retry_strongest();
     void finish(Place place);
     void cancel(Results::Decoded& decoded);
@@ -210,8 +212,24 @@ bool ChannelReceiver::State::advance_attempts()
             return true;
         }
         candidates_.promote(*place);
+        if (place->attempt.status() == Attempt::Status::bad_payload &&
+            crowd == Attempt::Crowd::none && !std::exchange(place->cleared_of_bursts, true))
+            clear_of_bursts(place->attempt);
     }
     return false;
+}
+
+void ChannelReceiver::State::clear_of_bursts(const Attempt& failed)
+{
+    const double start = failed.start(), end = failed.end();
+    if (!failed.tries_again() || !settings_.excise || !budget_.has_room(Budget::rake))
+        return;
+    budget_.spend(2 * (end - start) * cost::pass_a_sample);
+    if (!suppress_bursts(history_, start, end, settings_.bandwidth))
+        return;
+    synchroniser_.changed();
+    for (Entry& entry : candidates_)
+        entry.attempt.note_cancelled(start, end);
 }
 
 bool ChannelReceiver::State::retry_strongest()

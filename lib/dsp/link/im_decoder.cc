@@ -43,6 +43,10 @@ constexpr std::size_t max_work = 4'000'000; ///< paths × steps of one search
 constexpr std::size_t max_crc_trials = 2048;
 constexpr std::size_t crc_trials_a_guess = 4;
 
+// In nats. A guess whose best path costs more is wrong.
+constexpr double guess_cost = 90;
+constexpr double guess_cost_a_step = 0.35;
+
 constexpr std::size_t probe_steps = 48;
 constexpr std::size_t probe_width = 32;
 
@@ -217,14 +221,20 @@ bool ImDecoder::read_coded(const SoftMetrics& metrics, Effort effort, Budget& bu
              !budget.allows(stage.effort == Effort::utmost ? Budget::widest_search
                                                            : Budget::wide_search)))
             break;
-        const std::size_t lag = stage.lag / metrics.nats_per_cost(rows[0]);
-        const std::size_t found = beam().run(code, costs, {stage.width, lag, max_work / tries});
+        const float nats_per_cost = metrics.nats_per_cost(rows[0]);
+        BeamSearch::Limits limits{stage.width, std::size_t(stage.lag / nats_per_cost),
+                                  max_work / tries};
+        if (effort == Effort::trial) {
+            limits.cost = guess_cost / nats_per_cost;
+            limits.cost_a_step = guess_cost_a_step / nats_per_cost;
+        }
+        const std::size_t found = beam().run(code, costs, limits);
         const std::size_t trials =
             std::min({found, effort == Effort::trial ? crc_trials_a_guess : max_crc_trials,
                       std::max<std::size_t>(16, stage.width / 8)});
         charge(budget, effort,
                cost::beam_path * (tries * beam().work() + steps * trials) +
-                   cost::beam_step * steps);
+                   cost::beam_step * beam().steps());
         for (std::size_t rank = 0; rank < trials; ++rank) {
             const Bytes message = beam().message(code, rank);
             if (rank == 0)

@@ -15,7 +15,7 @@ constexpr int most_reach = 32;
 
 constexpr std::size_t max_places = 3;
 
-// A slip that the signal does not show is small, and is sought in zones of symbols.
+// A slip that the signal does not show is sought in zones of symbols.
 constexpr int zone_symbols = 4;
 constexpr int max_zones = 16;
 
@@ -69,10 +69,16 @@ std::vector<Slip> guesses(const NoncoherentDemodulator& demodulator, const Frame
             if (bins > 0 && bins <= down)
                 slips.push_back({place - 1, place + 1, -bins, true});
         }
+    // LoRa's checks would pass a wrong guess too often to try any that the signal speaks against.
+    if (layout.phy == Phy::lora && !demodulator.jumps().empty())
+        return slips;
     const int width = std::max(zone_symbols, layout.payload_symbols / max_zones);
-    for (const int bins : {spacing, -spacing, 2 * spacing})
-        for (int zone = first; zone < layout.symbols(); zone += width)
+    for (int bins = spacing; bins <= up; bins += spacing)
+        for (int zone = first; zone < layout.symbols(); zone += width) {
             slips.push_back({zone, zone + width - 1, bins, false});
+            if (bins == spacing) // a larger step always shows
+                slips.push_back({zone, zone + width - 1, -bins, false});
+        }
     return slips;
 }
 
@@ -100,7 +106,8 @@ SlipOutcome search_slips(const NoncoherentDemodulator& demodulator, FrameDecoder
         if (layout.phy == Phy::im)
             return SlipOutcome::mended;
         // LoRa's checks are too short to vouch for one guess of many, unless no other passes.
-        if (found && found->second != decoder.frame().payload)
+        if ((found && found->second != decoder.frame().payload) ||
+            !(slip.splits || decoder.has_crc()))
             return SlipOutcome::ambiguous;
         if (!found)
             found.emplace(slip, decoder.frame().payload);

@@ -10,7 +10,7 @@ namespace gr::fscss::dsp
 enum class SlipOutcome {
     none,      ///< no guess gave a payload
     mended,    ///< the decoder holds the frame
-    ambiguous, ///< two guesses gave different payloads
+    ambiguous, ///< a guess gave a payload that nothing vouches for
 };
 
 /// Mends a frame whose peaks moved by whole bins, after lost samples or a step of the carrier. The

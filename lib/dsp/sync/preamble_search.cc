@@ -52,7 +52,7 @@ constexpr double chance_chirp_llr = 6; ///< the frame before may end on the same
 constexpr double early_start_cost = 3; ///< for a position that makes the preamble another length
 
 /// A peak below this share of the up-chirps', and below `strong_power`, is noise in a fade.
-constexpr double faded_share = 0.15;
+constexpr double faded_share = 0.3;
 
 // Where the best position has the first LLR and no down-chirps reach the second, they may be gone.
 constexpr double clear_position = 30;
@@ -199,7 +199,8 @@ Guess Search::judge_position(int down_chirp)
         };
         const auto usual = strongest(words_.expected(place));
         auto other = strongest(words_.shifts());
-        if (!words_.any() && power(sync, other.second) < std::min(strong_power, faded_share * snr_))
+        const double faded = std::min(strong_power, faded_share * snr_);
+        if (!words_.any() && power(sync, other.second) < faded)
             other = usual;
         other.first -= words_.any() ? std::log(words_.shifts().size()) : other_shift_cost;
         if (std::max(usual.first, other.first) < 0) { // a shift that no nibble has is no fade
@@ -207,7 +208,8 @@ Guess Search::judge_position(int down_chirp)
             const int shift = sampler_.bin_of(
                 std::max_element(sync.bins.begin(), sync.bins.end(), weaker) - sync.bins.begin());
             const double odd = llr(power(sync, shift)) - other_shift_cost - std::log(grid_.size);
-            other = std::max(other, {std::min(0.0, odd), shift}); // any data chirp is as good
+            if (power(sync, shift) >= faded)
+                other = std::max(other, {std::min(0.0, odd), shift}); // any data chirp is as good
         }
         guess.llr += std::max(usual.first, other.first);
         guess.sync[place] = usual.first >= other.first ? usual.second : other.second;

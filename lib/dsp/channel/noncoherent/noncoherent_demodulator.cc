@@ -11,7 +11,7 @@
 #include "dsp/channel/rake/bin_noise.h"
 
 #include <algorithm>
-#include <utility>
+#include <numeric>
 
 namespace gr::fscss::dsp
 {
@@ -22,6 +22,8 @@ namespace
 /// Doppler spreads, in bins to each side. The widest also serves for an echo.
 constexpr double spreads[] = {0, 0.08, 0.2, 0.45, 0.9, 1.7, 3};
 constexpr std::size_t doppler_witnesses = 24; ///< symbols that choose among them
+constexpr double doppler_margin =
+    10; ///< nats behind the best, beyond which wider ones are not tried
 
 /// Of a chirp's power, in each bin: filters, and the ripple of a Tone.
 constexpr double model_error = 4e-4;
@@ -39,9 +41,17 @@ constexpr double least_offset_sigma = 0.015; ///< bins
 constexpr double track_margin = 12;      ///< nats behind the likeliest
 constexpr double track_difference = 0.2; ///< bins; nearer tracks give the same decisions
 
+// A symbol seems split if its misfit exceeds the first, and so many times the usual one.
+constexpr double split_misfit = 22;
+constexpr double split_factor = 3;
+
 // The model is too sure of a strong tone, so beyond this many nats a gap grows as its logarithm.
 constexpr float trusted_gap = 7;
 constexpr float gap_scale = 2;
+
+// A symbol's chirps count as equal if their LLRs exceed the first, within the second as a factor.
+constexpr float strong_llr = 40;
+constexpr float equal_chirps = 4;
 
 constexpr float nats_per_cost = 0.3;
 constexpr float impossible = -1e9;
@@ -132,31 +142,49 @@ void NoncoherentDemodulator::cut_all()
     }
     level_.noise = std::max<double>(silence, median(std::move(noises)));
     level_.signal = std::max(level_.noise, signal / rows_.size());
-    floor_ = level_.noise + model_error * level_.signal;
+    if (models_.empty()) // they hold on to it
+        floor_ = level_.noise + model_error * level_.signal;
     choose_doppler(false);
+}
+
+const DopplerModel& NoncoherentDemodulator::model_of(const Row& row, std::optional<int> wrap)
+{
+    const auto [place, is_new] = models_.try_emplace({spread_, row.chirps, wrap}, spread_,
+                                                     level_.signal / row.chirps, floor_, wrap);
+    budget_.spend(is_new * cost::doppler_model);
+    return place->second;
+}
+
+/// Below 1 in a burst of interference.
+double NoncoherentDemodulator::trust_in(const Row& row) const
+{
+    return 1 / std::max(1.0, row.noise / (burst_factor * floor_));
 }
 
 void NoncoherentDemodulator::choose_doppler(bool synchronised)
 {
-    double best = -HUGE_VAL;
+    std::pair<double, double> best{-HUGE_VAL, 0};
     const std::size_t stride = 1 + (rows_.size() - preamble_rows_) / doppler_witnesses;
     for (const double spread : spreads) {
-        const std::vector<DopplerModel> models = {{spread, level_.signal, floor_},
-                                                  {spread, level_.signal / layout_.chirps, floor_}};
+        spread_ = spread;
         double sum = 0;
         for (std::size_t i = preamble_rows_; i < rows_.size(); i += stride) {
             const Row& row = rows_[i];
-            const ToneLikelihood tone(row.tones.front(), models[row.chirps > 1]);
-            double llr = synchronised ? -HUGE_VAL : tone.best_delay().llr;
+            const Tone& tone = row.tones.front();
+            const ToneLikelihood likelihood(
+                tone, model_of(row, synchronised ? std::nullopt : std::optional(tone.wrap)));
+            double llr = synchronised ? -HUGE_VAL : likelihood.best_delay().llr;
             for (int offset = -weighed_reach; synchronised && offset <= weighed_reach; ++offset)
-                if ((row.tones.front().bin + offset - 1) % row.spacing == 0)
-                    llr = std::max(llr, tone.at(offset));
-            sum += llr / std::max(1.0, row.noise / (burst_factor * floor_));
+                if ((tone.bin + offset - 1) % row.spacing == 0)
+                    llr = std::max(llr, likelihood.at(offset));
+            sum += llr * trust_in(row);
             budget_.spend(cost::tone);
         }
-        if (sum > best || models_.empty())
-            std::tie(best, models_) = std::pair(sum, models);
+        if (sum < best.first - doppler_margin)
+            break;
+        best = std::max(best, {sum, spread});
     }
+    spread_ = best.second;
 }
 
 void NoncoherentDemodulator::fit_delays()
@@ -164,10 +192,10 @@ void NoncoherentDemodulator::fit_delays()
     std::vector<DelayPhasor> phasors;
     for (std::size_t i = preamble_rows_; i < rows_.size(); ++i)
         for (const Tone& tone : rows_[i].tones) {
-            const auto delay = ToneLikelihood(tone, model_of(rows_[i])).best_delay();
+            const auto delay = ToneLikelihood(tone, model_of(rows_[i], tone.wrap)).best_delay();
             const double weight = delay.sharpness / (delay.sharpness + half_weight_sharpness);
             if (delay.llr > std::log(size_) + least_excess_llr && std::isfinite(weight) &&
-                rows_[i].noise < burst_factor * floor_)
+                trust_in(rows_[i]) == 1)
                 phasors.push_back(
                     {rows_[i].time, std::polar(weight, 2 * pi * (rows_[i].delay + delay.value))});
         }
@@ -180,8 +208,8 @@ void NoncoherentDemodulator::fit_carrier()
     for (const Row& row : rows_)
         for (const Tone& tone : row.tones) {
             const double delay = timing_.at(row.time) - row.delay;
-            const auto offset = ToneLikelihood(tone, model_of(row)).best_offset(delay);
-            const double trust = 1 / std::max(1.0, row.noise / (burst_factor * floor_));
+            const auto offset = ToneLikelihood(tone, model_of(row, tone.wrap)).best_offset(delay);
+            const double trust = trust_in(row);
             const double choices = row.known_bin ? 2 * preamble_reach : size_;
             const bool heard =
                 offset.sharpness > 0 && trust * offset.llr > std::log(choices) + least_excess_llr;
@@ -237,50 +265,65 @@ bool NoncoherentDemodulator::read_next_track()
 /// `likelihoods` comes with the bins' powers.
 void NoncoherentDemodulator::weigh(const Row& row, float* likelihoods)
 {
-    const DopplerModel& model = model_of(row);
+    const DopplerModel& model = model_of(row, std::nullopt);
     const int mask = size_ - 1;
-    const double trust = 1 / std::max(1.0, row.noise / (burst_factor * floor_));
+    const double trust = trust_in(row);
+    const auto is_used = [&](int bin) { return (bin - 1) % row.spacing == 0; };
 
-    double misfit = 0;
-    std::copy_n(likelihoods, size_, powers_.begin());
-    for (int chirp = 0; chirp < row.chirps; ++chirp)
-        for (int apart = -Tone::piece_count / 2; apart < Tone::piece_count / 2; ++apart)
-            if (float& power = powers_[(row.tones[chirp].bin + apart) & mask]; power >= 0)
-                misfit += (std::exchange(power, -1) - row.noise) / floor_;
-
-    for (int bin = 0; bin < size_; ++bin)
-        likelihoods[bin] = (bin - 1) % row.spacing == 0
-                               ? likelihoods[bin] * float(trust * model.steady_weight())
-                               : impossible;
+    using Nearby = std::array<float, 2 * weighed_reach + 1>;
+    std::vector<Nearby> llrs;
+    std::vector<float> tops;
     for (const Tone& tone : row.tones) {
         const ToneLikelihood likelihood(tone, model);
-        std::array<float, 2 * weighed_reach + 1> llrs;
+        Nearby& nearby = llrs.emplace_back();
         for (int offset = -weighed_reach; offset <= weighed_reach; ++offset)
-            llrs[offset + weighed_reach] =
-                (tone.bin + offset - 1) % row.spacing == 0
+            nearby[offset + weighed_reach] =
+                is_used(tone.bin + offset)
                     ? trust * (likelihood.at(offset) + model.log_determinant())
                     : impossible;
-        const float top = *std::max_element(llrs.begin(), llrs.end());
-        if (&tone != &row.tones.back())
-            misfit -= top / trust;
-        for (int offset = -weighed_reach; offset <= weighed_reach; ++offset) {
-            float& kept = likelihoods[(tone.bin + offset) & mask];
-            const float gap = top - llrs[offset + weighed_reach];
-            // With several chirps, a neighbour may be another's, and must not borrow from this one.
-            const bool softens =
-                gap > trusted_gap && std::abs(offset) <= tone_width + row.spacing - 1;
-            if (kept != impossible)
-                kept = std::max(
-                    kept,
-                    top - (softens ? trusted_gap +
-                                         gap_scale * std::log1p((gap - trusted_gap) / gap_scale)
-                                   : gap));
-        }
+        tops.push_back(*std::max_element(nearby.begin(), nearby.end()));
     }
-    for (int bin = 0; bin < size_; ++bin)
-        if (!std::isfinite(likelihoods[bin]))
-            likelihoods[bin] = 0;
+    const double misfit =
+        power_near(row, likelihoods) - std::accumulate(tops.begin(), tops.end() - 1, 0.0) / trust;
     misfits_.push_back(std::isfinite(misfit) ? misfit : 0);
+
+    // Strong chirps are made equal, or the neighbours of one would outweigh another.
+    const float strongest = *std::max_element(tops.begin(), tops.end());
+    float ceiling = strongest;
+    for (const float top : tops)
+        if (row.chirps > 1 && top > strongest / equal_chirps)
+            ceiling = std::min(ceiling, std::max(top, strong_llr));
+
+    for (int bin = 0; bin < size_; ++bin)
+        likelihoods[bin] =
+            is_used(bin)
+                ? std::min<float>(ceiling, likelihoods[bin] * trust * model.steady_weight())
+                : impossible;
+    for (std::size_t tone = 0; tone < tops.size(); ++tone)
+        for (int offset = -weighed_reach; offset <= weighed_reach; ++offset) {
+            const int bin = (row.tones[tone].bin + offset) & mask;
+            float gap = tops[tone] - llrs[tone][offset + weighed_reach];
+            if (gap > trusted_gap && std::abs(offset) < tone_width + row.spacing)
+                gap = trusted_gap + gap_scale * std::log1p((gap - trusted_gap) / gap_scale);
+            if (is_used(bin))
+                likelihoods[bin] = std::max(likelihoods[bin], std::min(ceiling, tops[tone]) - gap);
+        }
+    std::replace_if(
+        likelihoods, likelihoods + size_, [](float llr) { return !std::isfinite(llr); }, 0);
+}
+
+/// The power above the noise in all bins that make up the row's chirps, in units of the floor.
+double NoncoherentDemodulator::power_near(const Row& row, const float* powers) const
+{
+    std::vector<bool> counted(size_);
+    double sum = 0;
+    for (int chirp = 0; chirp < row.chirps; ++chirp)
+        for (int apart = -Tone::piece_count / 2; apart < Tone::piece_count / 2; ++apart)
+            if (const int bin = (row.tones[chirp].bin + apart) & (size_ - 1); !counted[bin]) {
+                counted[bin] = true;
+                sum += powers[bin] - row.noise;
+            }
+    return sum / floor_;
 }
 
 SoftMetrics NoncoherentDemodulator::metrics(const std::optional<Slip>& slip) const
@@ -323,6 +366,10 @@ SoftMetrics NoncoherentDemodulator::metrics(const std::optional<Slip>& slip) con
 std::vector<int> NoncoherentDemodulator::jumps() const
 {
     std::vector<int> symbols;
+    const auto worst = std::max_element(misfits_.begin(), misfits_.end());
+    if (*worst >
+        split_misfit + split_factor * std::max(0.0, median({misfits_.begin(), misfits_.end()})))
+        symbols.push_back(worst - misfits_.begin());
     if (timing_.jump_time)
         symbols.push_back(*timing_.jump_time);
     for (const double time : tracks_[tracks_read_ - 1].jump_times)

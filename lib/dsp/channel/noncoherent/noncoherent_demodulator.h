@@ -9,6 +9,8 @@
 #include "dsp/channel/soft_metrics.h"
 #include "dsp/channel/symbol_sampler.h"
 
+#include <map>
+
 namespace gr::fscss::dsp
 {
 
@@ -40,7 +42,7 @@ public:
     const std::vector<SyncState>& sync_states() const { return states_; }
     Level level() const { return level_; }
 
-    /// The symbols at which the timing or the carrier was seen to jump.
+    /// The symbols at which the timing or the carrier seems to jump, or which seem split.
     std::vector<int> jumps() const;
 
     /// For each symbol, the power near its chirps that they do not explain, in units of the noise.
@@ -61,10 +63,12 @@ private:
     const Sample* cut(Row& row, double offset, int spare_tones);
     void cut_all();
     void choose_doppler(bool synchronised);
-    const DopplerModel& model_of(const Row& row) const { return models_[row.chirps > 1]; }
+    const DopplerModel& model_of(const Row& row, std::optional<int> wrap);
+    double trust_in(const Row& row) const;
     void fit_delays();
     void fit_carrier();
     void weigh(const Row& row, float* likelihoods);
+    double power_near(const Row& row, const float* powers) const;
 
     SymbolSampler& sampler_;
     Budget& budget_;
@@ -76,8 +80,9 @@ private:
     std::vector<Row> rows_;
     std::size_t preamble_rows_;
     Level level_{};
-    double floor_ = 0;                 ///< the noise of a bin, and what no model explains
-    std::vector<DopplerModel> models_; ///< for one chirp, and for the payload's
+    double floor_ = 0;  ///< the noise of a bin, and what no model explains
+    double spread_ = 0; ///< of the Doppler spectrum, in bins
+    std::map<std::tuple<double, int, std::optional<int>>, DopplerModel> models_;
     TimingFit timing_;
     std::vector<CarrierTrack> tracks_;
     std::size_t tracks_read_ = 0;

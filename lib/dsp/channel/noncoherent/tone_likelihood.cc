@@ -23,6 +23,9 @@ constexpr double max_offset = 3; ///< bins from the strongest one
 constexpr double coarse_step = 0.25;
 constexpr double fine_step = 0.04;
 
+/// What the roll-off may change in the pieces next to the wrap, as shares of their power.
+constexpr double blur[] = {0.7, 0.04};
+
 /// The top of f(offset), and how sharp it is.
 template <class Function>
 ToneLikelihood::Estimate maximise(Function f)
@@ -64,7 +67,7 @@ Tone::Tone(const Sample* bins, const Sample* rotations, int size, int bin)
     }
 }
 
-DopplerModel::DopplerModel(double spread, double signal, double noise)
+DopplerModel::DopplerModel(double spread, double signal, double noise, std::optional<int> wrap)
 {
     std::array<std::array<double, count>, count> matrix;
     for (int n = 0; n < count; ++n)
@@ -73,6 +76,9 @@ DopplerModel::DopplerModel(double spread, double signal, double noise)
             matrix[n][m] =
                 (n == m) + signal / noise / count * (angle == 0 ? 1 : std::sin(angle) / angle);
         }
+    for (int apart = 0; wrap && apart < int(std::size(blur)); ++apart)
+        for (const int n : {(*wrap + apart) % count, (*wrap + count - 1 - apart) % count})
+            matrix[n][n] += blur[apart] * signal / noise / count;
     // Gauss-Jordan inversion in place. The matrix is positive definite, so it needs no pivoting.
     for (int n = 0; n < count; ++n) {
         const double pivot = std::exchange(matrix[n][n], 1);

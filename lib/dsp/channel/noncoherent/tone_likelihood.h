@@ -3,6 +3,7 @@
 
 #include <array>
 #include <gnuradio/fscss/dsp/types.h>
+#include <optional>
 
 namespace gr::fscss::dsp
 {
@@ -24,7 +25,10 @@ class DopplerModel
 {
 public:
     /// `spread` is in bins to each side. `signal` is a chirp's mean power, and `noise` a bin's.
-    DopplerModel(double spread, double signal, double noise);
+    ///
+    /// Between two chips, the roll-off blurs a tone where its sweep wraps, each sender's in its own
+    /// way. With `wrap`, the pieces there count for little.
+    DopplerModel(double spread, double signal, double noise, std::optional<int> wrap);
 
     /// The LLR of a steady tone, for each unit of its power.
     double steady_weight() const { return steady_weight_; }
