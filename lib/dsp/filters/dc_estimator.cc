@@ -18,11 +18,15 @@ void DcEstimator::add(const stream_loops::Moments& block, int samples, double ch
 {
     const std::complex<double> mean = std::complex<double>(block.sum) / double(samples);
     const double power = block.energy / samples, variance = power - std::norm(mean);
-    // Constant blocks are gaps that a driver filled, or digital silence.
-    if (!block.blanked && variance > 1e-5 * power + 1e-30) {
-        const double weight = chips / variance;
-        open_ = open_ + Sums{weight * (mean + std::complex<double>(value_)), weight};
+    const std::complex<double> raw_mean = mean + std::complex<double>(value_);
+    // Constant blocks are gaps that a driver filled, or digital silence, and tell nothing. But
+    // under an estimate that is far too large every block seems constant, so that must go.
+    if (block.blanked || !(variance > 1e-5 * power + 1e-30)) {
+        if (!block.blanked && std::norm(raw_mean) < std::norm(mean) / 4)
+            *this = {};
+        return;
     }
+    open_ = open_ + Sums{chips / variance * raw_mean, chips / variance};
     const Sums all = closed_ + open_;
     const double strength = all.weights > 0 ? std::norm(all.means) / all.weights : 0;
     value_ =

@@ -165,8 +165,8 @@ void Attempt::follow_recovery(Crowd crowd)
 bool Attempt::recover_header()
 {
     const auto finding = recovery_->identify();
-    if (!finding)
-        return false;
+    if (!finding || !(finding->sure || failed())) // a guess does not overrule a header being read
+return false;
     static_cast<ImDecoder&>(*decoder_).take_header(finding->header);
     header_ = finding->sure ? Verdict::sure : Verdict::likely;
     status_ = Status::payload;

@@ -41,8 +41,8 @@ constexpr float max_echo_share = 4;
 
 // In nats. The margins trade the work of judging a guess against passing over the true one.
 constexpr double least_llr = 14;
-constexpr double guess_margin = 7;     ///< behind the best guess
-constexpr double position_margin = 24; ///< behind the best position, which may cover more windows
+constexpr double guess_margin = 7; ///< behind the best guess
+
 constexpr double drowned_chirp_cost = 6;
 constexpr double other_shift_cost = 7;   ///< for a sync word that is not listened for
 constexpr double rotated_apart_cost = 3; ///< for down-chirps whose phases differ
@@ -57,6 +57,7 @@ constexpr double faded_share = 0.3;
 // Where the best position has the first LLR and no down-chirps reach the second, they may be gone.
 constexpr double clear_position = 30;
 constexpr double clear_down_chirps = 10;
+constexpr double clear_sync_chirp = 5;
 constexpr double blind_llr = 7; ///< what the edges are worth beside down-chirps; noise gives less
 constexpr std::size_t max_blind_guesses = 2;
 
@@ -65,6 +66,7 @@ struct Guess {
     int down_chirp;              ///< the window of the first one
     int whole_bins;              ///< of carrier offset
     SyncShifts sync, usual_sync; ///< the likeliest, and the likeliest that is listened for
+    bool anchored = false;       ///< a chirp of that word is clearly there
 };
 
 class Search
@@ -214,6 +216,7 @@ Guess Search::judge_position(int down_chirp)
         guess.llr += std::max(usual.first, other.first);
         guess.sync[place] = usual.first >= other.first ? usual.second : other.second;
         guess.usual_sync[place] = usual.second;
+        guess.anchored |= usual.first > clear_sync_chirp;
     }
     return guess;
 }
@@ -252,9 +255,11 @@ void Search::add_blind_offsets(const std::vector<Guess>& positions, std::vector<
                     [&](const Guess& guess) { return guess.llr > best + clear_down_chirps; }))
         return;
     for (std::size_t i = 0; i < max_blind_guesses && positions[i].llr > best - guess_margin; ++i)
-        if (const auto bins = whole_bins_from_edges(sampler_, grid_, positions[i].down_chirp)) {
+        if (const SymbolEdges edges =
+                find_symbol_edges(sampler_, grid_, positions[i].down_chirp, up_chirps_);
+            edges.header_heard || positions[i].anchored) {
             Guess& guess = guesses.emplace_back(positions[i]);
-            guess.whole_bins = *bins;
+            guess.whole_bins = edges.whole_bins;
             guess.llr += blind_llr;
         }
 }
@@ -287,9 +292,15 @@ std::vector<Preamble> Search::run()
          index <= PreambleDetector::latest_down_chirp; ++index)
         positions.push_back(judge_position(index));
     std::stable_sort(positions.begin(), positions.end(), better);
-    for (const Guess& position : positions)
-        if (position.llr > std::max(least_llr / 2, positions[0].llr - position_margin))
-            add_offsets(position, guesses);
+    const double best_down_chirps = llr(HUGE_VAL, 2);
+    double bar = least_llr;
+    for (const Guess& position : positions) {
+        if (position.llr <= std::max(least_llr / 2, bar - best_down_chirps))
+            break;
+        add_offsets(position, guesses);
+        for (const Guess& guess : guesses)
+            bar = std::max(bar, guess.llr - guess_margin);
+    }
     add_blind_offsets(positions, guesses);
 
     std::stable_sort(guesses.begin(), guesses.end(), better);

@@ -14,9 +14,6 @@ namespace gr::fscss::dsp
 namespace
 {
 
-/// The starts of the sync word's symbols and of the header's first, after the first down-chirp's.
-constexpr double times[] = {-2, -1, 2.25, 3.25, 4.25};
-
 // Powers in units of a window's mean. A symbol counts from the first on, and those of the header
 // must add up to the second.
 constexpr double least_peak = 9;
@@ -24,14 +21,15 @@ constexpr double least_header = 20;
 
 } // namespace
 
-std::optional<int> whole_bins_from_edges(SymbolSampler& sampler, const ChirpGrid& grid,
-                                         int down_chirp)
+SymbolEdges find_symbol_edges(SymbolSampler& sampler, const ChirpGrid& grid, int down_chirp,
+                              int up_chirps)
 {
     const int size = grid.size, most = size / 4;
     std::vector<double> scores(2 * most + 1);
     std::vector<Sample> despread(3 * size);
     double header = 0;
-    for (const double time : times) {
+    // The first and the last up-chirp, the sync word, and the header's first symbols.
+    for (const double time : {-2.0 - up_chirps, -3.0, -2.0, -1.0, 2.25, 3.25, 4.25}) {
         const SyncState window = grid.window(down_chirp).after(time, size);
         const Sample* bins = sampler.bins(window);
         const float scale = normaliser(bins, size);
@@ -59,9 +57,8 @@ std::optional<int> whole_bins_from_edges(SymbolSampler& sampler, const ChirpGrid
             sum += first[place + size] - first[place];
         }
     }
-    if (header < least_header)
-        return std::nullopt;
-    return std::max_element(scores.begin(), scores.end()) - scores.begin() - most;
+    const int best = std::max_element(scores.begin(), scores.end()) - scores.begin();
+    return {scores[best] > 0 ? best - most : 0, header >= least_header};
 }
 
 } // namespace gr::fscss::dsp

@@ -3,15 +3,17 @@
 
 #include "dsp/sync/chirp_grid.h"
 
-#include <optional>
-
 namespace gr::fscss::dsp
 {
 
-/// The whole bins of carrier offset of a preamble whose down-chirps are gone, from where the
-/// symbols after them begin and end. `down_chirp` is the window of the first. Empty if no symbols
-/// follow there.
-std::optional<int> whole_bins_from_edges(SymbolSampler& sampler, const ChirpGrid& grid,
-                                         int down_chirp);
+struct SymbolEdges {
+    int whole_bins;    ///< of carrier offset
+    bool header_heard; ///< symbols follow where the header should be
+};
+
+/// For a preamble whose down-chirps are gone: where the symbols around them begin and end.
+/// `down_chirp` is the window of the first, and `up_chirps` the number expected.
+SymbolEdges find_symbol_edges(SymbolSampler& sampler, const ChirpGrid& grid, int down_chirp,
+                              int up_chirps);
 
 } // namespace gr::fscss::dsp
