@@ -22,6 +22,7 @@ constexpr int max_tries = 4;
 constexpr std::size_t max_candidates = 96;
 
 // In nats.
+constexpr double least_presence = 3.5; ///< of the payload; two strong symbols give more
 constexpr double chirps_margin = 8;
 constexpr double most_against_length = 8; ///< another frame may follow with no gap
 constexpr double least_probe = -20;       ///< a fade costs the true header too
@@ -97,7 +98,8 @@ std::vector<im::Header> HeaderRecovery::likeliest_headers() const
 
 std::optional<HeaderRecovery::Finding> HeaderRecovery::identify()
 {
-    if (census_.likeliest_length() == tried_length_ || !budget_.allows(Budget::rake))
+    if (-census_.length_llr(0) < least_presence || census_.likeliest_length() == tried_length_ ||
+        !budget_.allows(Budget::rake))
         return std::nullopt;
     ++tries_;
     tried_length_ = census_.likeliest_length();
