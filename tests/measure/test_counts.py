@@ -223,6 +223,15 @@ def test_memory_does_not_grow():
     assert used[3] - used[1] < 30_000
 
 
+def test_samples_after_the_run_are_not_kept():
+    analyser = measure.Analyser(**LINK)
+    analyser.feed(noisy(np.pad(np.concatenate(short_bursts()), (0, 500_000)), 0.01))
+    capture = analyser._timeline.capture
+    assert (
+        capture.read(capture.end - 99, 9).all() and not capture.read(capture.end - 400_000, 9).any()
+    )
+
+
 def test_no_run():
     with pytest.raises(ValueError, match="no run"):
         analysed(fscss.Transmitter(**LINK).burst(b"\xf8 not a schedule, but long enough"))

@@ -146,15 +146,20 @@ class Timeline:
             self._heard.clear()
         while self.layout and self._step(self.layout, ending):
             pass
-        waiting = [place.start for place in (*self._heard, self._expected) if place]
+        waiting = [place.start for place in (*self._heard, self._due) if place]
         oldest = min([self._now - self._memory, *waiting]) - LONGEST_USUAL_BURST * self._size
         self.capture.forget_before(math.floor(2 * oldest))
 
+    @property
+    def _due(self) -> _Place | None:
+        """The expected burst, if the run has another."""
+        if self.complete or not (self.layout and self._expected):
+            return None
+        return self._expected if self._expected.number < self.layout.bursts else None
+
     def _step(self, layout: Layout, ending: bool) -> bool:
         """Deal with the next burst, if the samples reach far enough."""
-        expected = self._expected
-        if expected and (self.complete or expected.number == layout.bursts):
-            expected = None
+        expected = self._due
         announced = bool(self._heard) and not (
             expected and self._heard[0].start > self._end_of(expected)
         )
