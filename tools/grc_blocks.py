@@ -27,7 +27,7 @@ _RX_CLOSING = (
     "and offset_hz. A radio's rx_time tags add time. Damaged frames leave by their own port. If "
     "preambles come and no frames do, the log says why."
 )
-_PLANS = ("eu868", "us915", "us915-2", "meshtastic-eu868", "meshtastic-us")
+_PLANS: tuple[str, ...] = ("eu868", "us915", "us915-2", "meshtastic-eu868", "meshtastic-us")
 _PLANS += ("meshcore-eu", "meshcore-us", "aprs-eu", "eu868,eu868-down", "au915-2", "as923")
 
 

@@ -8,6 +8,8 @@ import pmt
 import pytest
 from gnuradio import blocks, fscss, gr
 from gnuradio.fscss import sim
+from gnuradio.fscss.cli.main import main
+from gnuradio.fscss.reference._frame import _HEADER_BITS, _mix
 from support.flowgraphs import PATIENCE, frames_from, pdu, posting, published, tag
 from support.signals import bursts, random_payloads, run_chain, source, with_noise
 
@@ -27,6 +29,29 @@ def test_one_lost_frame_is_explained_at_the_end(capfd):
     samples = bursts([bytes(range(40))], 9000, phy="lora", ldro="on")
     assert not frames_from(source(with_noise(samples, 10)), fscss.rx(phy="lora"))
     assert "1 had a payload that failed its CRC" in log(capfd)
+
+
+def of_version(version):
+    """A frame at SF7 and one sample a chip, with another version in its header."""
+    chips = bursts([bytes(20)], sample_rate=125e3)
+    header, state = version | 6 << 3 | 1 << 8 | 20 << 11, np.zeros(1, np.uint64)
+    for step in range(5):
+        bits = header >> 7 * step & 127 if 7 * step < _HEADER_BITS else 0
+        letter = (int(state[0]) >> 57) + bits
+        chips[1568 + 128 * step :][:128] = np.roll(chips[:128], 64 - letter)
+        state = _mix(state + np.uint64(bits))
+    chips[2208:] = np.roll(chips[2208:], 128)  # and a payload of another kind
+    return chips
+
+
+def test_the_block_and_the_command_name_a_newer_sender(capfd):
+    both = np.concatenate([np.pad(of_version(5), 3000), bursts([b"x"], sample_rate=125e3)])
+    samples = with_noise(both, 10, samples_a_chip=1)
+    assert len(frames_from(source(samples), fscss.rx(sample_rate=125e3))) == 1
+    assert "1 frame came from a sender that is newer" in log(capfd)
+    samples.astype("c8").tofile("air.cf32")
+    main("rx --from air.cf32 --rate 125k".split())
+    assert "1 more from a sender that is newer" in log(capfd)
 
 
 def test_a_link_that_works_logs_nothing(capfd):

@@ -4,18 +4,10 @@ import pmt
 import pytest
 from gnuradio import blocks, fscss, gr
 from gnuradio.fscss import io, reference, sim
-from support.flowgraphs import frames_from, pdu, posting, published
+from support.flowgraphs import frames_from, pdu, posting, published, sending
 from support.signals import bursts, random_payloads, run_chain, source, with_noise
 
 ITEM = gr.sizeof_gr_complex
-
-
-def sending(payloads, **options):
-    sender = fscss.tx(**options)
-    for payload in payloads:
-        sender.send(payload)
-    sender.finish()
-    return sender
 
 
 @pytest.mark.parametrize("max_items", [1, 7, 1000, 10**6])

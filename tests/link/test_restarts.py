@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import blocks, fscss, gr
-from gnuradio.fscss import io, reference, sim
-from support.flowgraphs import PATIENCE, tag, uhd_time, until
+from gnuradio.fscss import io, measure, reference, sim
+from support.flowgraphs import PATIENCE, sending, tag, uhd_time, until
 from support.signals import bursts, random_payloads, source
 
 DATA = np.random.default_rng(0).bytes(3000)
@@ -72,14 +72,6 @@ def run_with_pauses(graph, gate, places, halt=pause):
         halt(graph)
     gate.limit = 1 << 60
     graph.wait()
-
-
-def sending(payloads, **options):
-    sender = fscss.tx(**options)
-    for payload in payloads:
-        sender.send(payload)
-    sender.finish()
-    return sender
 
 
 def payloads_of(store):
@@ -233,6 +225,20 @@ def test_the_prototypes_go_on_after_a_pause():
 
     run_with_pauses(graph, bits, [240], halt)
     assert hard.items == word * 50
+
+
+def test_the_error_counter_counts_on_after_a_pause():
+    schedule = measure.Schedule.of(levels=0, frames=6, burst_frames=2)
+    signal = measure.TestSignal(schedule, sample_rate=250e3)
+    air, graph = radio(np.concatenate([*signal, np.zeros(50_000)])), gr.top_block()
+    graph.connect(air, counter := measure.error_counter(sample_rate=250e3, detectors="greedy"))
+
+    def halt(graph):
+        until(lambda: counter.nitems_read(0) == air.passed)
+        pause(graph)
+
+    run_with_pauses(graph, air, [len(air.samples) // 2], halt)
+    assert counter.results.bursts_announced == 3
 
 
 class FileLink(gr.top_block):

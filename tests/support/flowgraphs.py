@@ -59,6 +59,14 @@ def posting(messages, **options):
     return sender
 
 
+def sending(payloads, **options):
+    sender = fscss.tx(**options)
+    for payload in payloads:
+        sender.send(payload)
+    sender.finish()
+    return sender
+
+
 def published(*chain, port="out", max_items=100_000_000):
     graph, store = gr.top_block(), blocks.message_debug()
     graph.connect(*chain)

@@ -87,6 +87,10 @@ class Listening(ExitStack):
         parts = [f"{counted(frames, 'frame')} in {heard}"]
         if self._ended and stats.bad_payloads:
             parts.append(f"{stats.bad_payloads:,} more with a damaged payload")
+        if stats.newer_headers:
+            parts.append(f"{stats.newer_headers:,} more from a sender that is newer than this")
+        if stats.long_interleaved:
+            parts.append(f"{stats.long_interleaved:,} more with LoRa's long interleaver")
         if source.overflows is not None:
             parts.append(counted(source.overflows, "overflow"))
         note(", ".join(parts))

@@ -62,7 +62,7 @@ class error_counter(gr.sync_block):
     """Feeds an Analyser, whose arguments it takes.
 
     When the run is over, or else when the flowgraph stops, it logs the outcome, keeps it in
-    ``results``, and writes the files that were named.
+    ``results``, and writes the files that were named. If the flowgraph goes on, so does the count.
     """
 
     def __init__(
@@ -98,12 +98,13 @@ class error_counter(gr.sync_block):
 
     def stop(self) -> bool:
         if not self._concluded:
-            self._concluded = True
-            self._conclude()
+            # Unless its stream has ended, this may be only a lock().
+            self._concluded = self.analyser.over or self.gateway.detail().done()
+            self._conclude(self.analyser.finish() if self._concluded else self.analyser.results())
         return True
 
-    def _conclude(self) -> None:
-        self.results = results = self.analyser.finish()
+    def _conclude(self, results: Results | None) -> None:
+        self.results = results
         if not results:
             self._log.error("; ".join(["no run was heard", *self.analyser.remarks]))
             return

@@ -18,6 +18,7 @@ from .._blocks import rx, tx
 from .._checks import Samples
 from .._link import Frame
 from .._plans import Plan
+from .._restarts import Runs
 from ..io.radio import is_radio
 from ._destination import Destination
 from ._places import POLL_TIME
@@ -115,6 +116,12 @@ class _Writer(gr.sync_block):
         self._destination = destination
         self.sink: SampleSink | None = SampleSink(destination, live=True)
         self._pieces: list[Samples] = []
+        self._runs = Runs()
+
+    def start(self) -> bool:
+        if self._runs.is_new(self):  # TX sends a frame that a stop cut short from its beginning
+            self._pieces.clear()
+        return True
 
     def work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
         ends = self.get_tags_in_window(0, 0, len(inputs[0]), pmt.intern("tx_eob"))
