@@ -114,7 +114,7 @@ class _Pair:
         if _rank(self._find) != _rank(self._rival):
             return _rank(self._rival) > _rank(self._find)
         if isinstance(ours, Frame) and isinstance(theirs, Frame) and ours.payload == theirs.payload:
-            # At the wrong one of two bandwidths, a receiver follows a large clock error or fits ill.
+            # At the wrong one of two bandwidths, a receiver sees a large clock error or fits ill.
             clock_lead = abs(ours.clock_ppm) - abs(theirs.clock_ppm)
             if ours.bandwidth != theirs.bandwidth and abs(clock_lead) > _CLOCK_ERROR:
                 return clock_lead > 0
