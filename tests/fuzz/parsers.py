@@ -6,7 +6,9 @@ Each must give a result or a plain error of one line, in bounded time and memory
 
 import contextlib
 import io as streams
+import itertools
 import json
+import logging
 import os
 import random
 import re
@@ -27,9 +29,11 @@ from gnuradio.fscss.io import kiss
 from gnuradio.fscss.io._recordings import json_stream
 from gnuradio.fscss.measure import _announcement
 from gnuradio.fscss.sim._symbols.codebook_file import read_sets
+from gnuradio.fscss.station._transfer.inbox import DiskInbox, Inbox
+from gnuradio.fscss.station._transfer.messages import parse as two_way_message
 
 sys.path.append(str(Path(__file__).parents[1]))  # as pytest does
-from support import packets
+from support import packets, transfers
 
 CPU_SECONDS = 5  # for one input
 MEMORY = 2500 << 20  # bytes
@@ -232,6 +236,60 @@ def packet_targets():
     }
 
 
+def two_way_payload(data):
+    if (message := two_way_message(data)) is None:
+        raise ValueError("not of a two-way transfer")
+    assert two_way_message(message.payload()) == message
+
+
+def two_way_conversation(content, place, data):
+    """``data`` stands in for one frame. The ends stop soon, and agree only on the right file."""
+    numbers, sent = itertools.count(), 0
+
+    def medium(speaker, hearer, frames, time):
+        for frame in transfers.air()(speaker, hearer, frames, time):
+            yield transfers.frame_of(data) if next(numbers) == place else frame
+
+    ends = [transfers.sender(content, timeout=9), transfers.receiver(inbox := Inbox())]
+    for turn in transfers.converse(ends, medium):
+        sent += len(turn.frames)
+        assert sent < 50
+    assert inbox.content == content or not (inbox.content or ends[0].status.whole)
+    two_way_payload(data)
+
+
+def journal(content, path, data):
+    Path(path).write_bytes(data)
+    list(transfers.converse(two_way_ends(content), transfers.air()))
+    assert Path("two-way").read_bytes() == content
+    os.unlink("two-way")
+
+
+def two_way_ends(content, **options):
+    return [transfers.sender(content, **options), transfers.receiver(DiskInbox("two-way"))]
+
+
+def two_way_targets(content):
+    ends = [transfers.sender(content), transfers.receiver(Inbox())]
+    turns = transfers.converse(ends, transfers.air())
+    payloads = [frame.payload for turn in turns for frame in turn.frames]
+    begun = two_way_message(payloads[1])._replace(needs=(3,), heard=(0,), data_snrs=(1.0,))
+    lossy = transfers.air(lost=lambda message, _: getattr(message, "first", 0) == 1)
+    list(itertools.islice(transfers.converse(two_way_ends(content, frame_size=56), lossy), 3))
+    (path,) = Path().glob("two-way.*.resume")
+    return {
+        "two-way payloads": (two_way_payload, [*payloads, begun.payload()]),
+        "two-way call": (partial(two_way_conversation, content, 0), [payloads[0]]),
+        "two-way report": (
+            partial(two_way_conversation, content, 1),
+            [payloads[1], begun.payload()],
+        ),
+        "two-way data": (partial(two_way_conversation, content, 2), [payloads[2]]),
+        "two-way notice": (partial(two_way_conversation, content, 4), [payloads[4]]),
+        "two-way journal": (partial(journal, content, path), [path.read_bytes()]),
+    }
+
+
 def targets():
     """Each parser by name, with the inputs that are mutated for it."""
     (frame,) = fscss.receive(fscss.Transmitter().burst(b"x"))
@@ -275,6 +333,7 @@ def targets():
         "announcement": (announcement, announcements()),
         "codebook": (in_file("sets", read_sets), [b'sep=;\n"0";5 # a\n9;\n']),
         **packet_targets(),
+        **two_way_targets(content),
     }
 
 
@@ -303,6 +362,7 @@ def fuzz(rounds, seed):
 if __name__ == "__main__":
     rounds, seed = map(int, [*sys.argv[1:], *["1000", "0"][len(sys.argv) - 1 :]])
     resource.setrlimit(resource.RLIMIT_DATA, (MEMORY, resource.getrlimit(resource.RLIMIT_DATA)[1]))
+    logging.disable(logging.WARNING)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for name, (taken, refused) in fuzz(rounds, seed).items():

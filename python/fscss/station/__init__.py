@@ -18,6 +18,7 @@ from ._sender import Sender
 from ._sink import SampleSink
 from ._source import SampleBlock, SampleSource
 from ._transceiver import Transceiver
+from ._transfer.messages import is_call as is_call
 from ._tuning import Tuning, mirrored as mirrored
 
 if _TYPE_CHECKING:

@@ -78,8 +78,11 @@ def _receive_two_way(args: argparse.Namespace) -> int:
 
 
 def _collect(listener: Listening, assembler: FileAssembler) -> bytes | None:
+    has_hinted = False
     with progress() as bar:
         for frame in listener.frames():
+            if not has_hinted and (has_hinted := station.is_call(frame.payload)):
+                note("hint: a two-way sender is calling; to answer it, give --to")
             if (data := assembler.add(frame.payload)) is not None:
                 return data
             received, bar.total = assembler.progress

@@ -42,12 +42,13 @@ _KINDS = (
 _FADES = np.array([kind.fades for kind in _KINDS])[:, None, None]
 
 # Losses in dB, and their weights. The large ones stand for a radio that distorts.
-_LOSSES = {-1: 8, -0.5: 20, 0: 30, 0.5: 20, 1: 9, 2: 5, 3.5: 3, 6: 2, 10: 1, 16: 1, 24: 1, 34: 1}
+_LOSSES = {-1: 8, -0.5: 20, 0: 30, 0.5: 20, 1: 9, 2: 5, 3: 2, 4.5: 1.5}
+_LOSSES |= dict.fromkeys(range(6, 38, 2), 0.4)
 _STEP = 0.5  # dB
-_LEVELS = np.arange(-34, 30 + _STEP, _STEP)  # dB: the peak SNR less the loss
-_SNRS = _LEVELS + np.array(list(_LOSSES))[:, None]
+LEVELS = np.arange(-34, 30 + _STEP, _STEP)  # dB: the peak SNR less the loss
+_SNRS = LEVELS + np.array(list(_LOSSES))[:, None]
 _PRIOR = np.einsum(
-    "k,l,s->kls", [kind.prior for kind in _KINDS], list(_LOSSES.values()), np.ones(len(_LEVELS))
+    "k,l,s->kls", [kind.prior for kind in _KINDS], list(_LOSSES.values()), np.ones(len(LEVELS))
 )
 _PRIOR /= _PRIOR.sum()
 
@@ -70,7 +71,7 @@ def success(modes: Modes, mode: Mode, length: int) -> Grid:
         else:
             penalty, width = 1.2 + kind.coded_penalty * load**3, 1.8
         most = (1 - kind.stray_loss) * math.exp(-kind.burst_rate * airtime)
-        rows.append(most * (1 + np.tanh((_LEVELS - threshold - penalty) / (2 * width))) / 2)
+        rows.append(most * (1 + np.tanh((LEVELS - threshold - penalty) / (2 * width))) / 2)
     return np.array(rows)
 
 
@@ -86,7 +87,7 @@ class Estimator:
     @property
     def level(self) -> float:
         """dB: the median of the peak SNR less the loss."""
-        return float(_LEVELS[np.searchsorted(self._belief.sum(axis=(0, 1)).cumsum(), 0.5)])
+        return float(LEVELS[np.searchsorted(self._belief.sum(axis=(0, 1)).cumsum(), 0.5)])
 
     @property
     def steadiness(self) -> float:

@@ -56,7 +56,7 @@ class _Station(ExitStack):
             refuse_overwriting(outputs=files, inputs=[reads])
             refuse_overwriting(outputs=[*files, writes], inputs=[])
         refuse_overwriting(outputs=[writes], inputs=[None if is_radio(source) else source])
-        fixed = fixed_choices(settings)
+        fixed = fixed_choices(settings, sfs)
         settings["hear"] = {**settings.get("hear", {}), "sf": sfs or None}
         self.transceiver = transceiver = self.enter_context(
             Transceiver(source, destination, plan, echo=False, **settings)

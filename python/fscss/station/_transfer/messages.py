@@ -182,3 +182,7 @@ def parse(payload: bytes) -> Message | None:
         return (_call, _data, _report, _notice)[payload[0] - _CALL](payload[2:])
     except struct.error:
         return None
+
+
+def is_call(payload: bytes) -> bool:
+    return isinstance(parse(payload), Call)

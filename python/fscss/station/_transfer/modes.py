@@ -110,10 +110,10 @@ def listed_sfs(settings: dict[str, Any]) -> tuple[int, ...]:
     return sfs
 
 
-def fixed_choices(settings: dict[str, Any]) -> tuple[int | None, str | None]:
-    """The chirps and the code rate that a transfer's keywords fix."""
+def fixed_choices(settings: dict[str, Any], sfs: Iterable[int]) -> tuple[int | None, str | None]:
+    """The chirps and the code rate that a transfer's keywords fix. They must suit every SF."""
     told = {name: settings[name] for name in settings.keys() & {"preset", "chirps", "code_rate"}}
-    shape = Transmitter(**told).info(0)
+    shape = Transmitter(sf=max(sfs, default=TxSettings.sf), **told).info(0)
     return (
         shape.chirps if told.keys() & {"preset", "chirps"} else None,
         shape.code_rate if told.keys() & {"preset", "code_rate"} else None,

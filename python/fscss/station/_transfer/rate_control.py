@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Chooses each turn's mode, frame length and duration, and the mode of its call and answer."""
 
+import functools
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .estimator import Estimator, success
+from .estimator import Estimator, Grid, success
 from .messages import CONTROL_RATES, DATA_HEADER, MOST_SYMBOLS, SYMBOL, Report
 from .modes import Mode, Modes
 
@@ -17,6 +19,7 @@ CONTROL_LENGTH = 24  # bytes of a call, and about those of a report
 _FRAME_SYMBOLS = (1, 2, 4, 7, 11, 16, MOST_SYMBOLS)
 _CONTROL_MARGINS = dict(zip(CONTROL_RATES, (5.0, 8.0), strict=True))  # dB over the threshold
 _STEP_IN_LEVEL = 4.0  # dB
+_BETWEEN_STEPS = 12.0  # s that it expects, until a level has lasted longer
 
 # In seconds, and in exchanges of call and answer; a slow link gets the second.
 _LONGEST_FRAME = 2.0, 4
@@ -35,13 +38,25 @@ def frame_length(symbols: int) -> int:
     return DATA_HEADER + symbols * SYMBOL
 
 
+@functools.lru_cache(2)
+def _table(
+    modes: Modes, sfs: tuple[int, ...], most_symbols: int
+) -> tuple[list[tuple[Mode, int]], Grid, Grid, Grid]:
+    """Each mode and count of symbols, with its airtime, its bit rate, and its chance by state."""
+    counts = sorted({min(count, most_symbols) for count in _FRAME_SYMBOLS})
+    options = list(itertools.product(modes.for_data(sfs), counts))
+    airtimes = np.array([modes.airtime(mode, frame_length(count)) for mode, count in options])
+    rates = np.array([8 * SYMBOL * count for _, count in options]) / airtimes
+    chances = [success(modes, mode, frame_length(count)).ravel() for mode, count in options]
+    return options, airtimes, rates, np.array(chances)
+
+
 class RateControl:
     """``longest_turn`` is in seconds, and ``frame_size`` in bytes."""
 
     def __init__(self, modes: Modes, frame_size: int, longest_turn: float = math.inf) -> None:
         self._modes = modes
-        most = (frame_size - DATA_HEADER) // SYMBOL
-        self._frame_symbols = sorted({min(count, most) for count in _FRAME_SYMBOLS})
+        self._most_symbols = (frame_size - DATA_HEADER) // SYMBOL
         self._longest_turn = longest_turn
         self._estimator = Estimator()
         self._forward_snr: float | None = None  # dB of peak SNR, at the latest call
@@ -49,16 +64,7 @@ class RateControl:
         self._steady_level = math.nan  # dB
         self._steady_time = 0.0  # s of airtime at that level
         self._has_stepped = False
-        self._sfs = modes.sfs
-        self._tabulate()
-
-    def _tabulate(self) -> None:
-        modes = self._modes
-        self._options = [(m, n) for m in modes.for_data(self._sfs) for n in self._frame_symbols]
-        self._airtimes = np.array([modes.airtime(m, frame_length(n)) for m, n in self._options])
-        self._rates = np.array([8 * SYMBOL * n for _, n in self._options]) / self._airtimes
-        chances = [success(modes, m, frame_length(n)).ravel() for m, n in self._options]
-        self._chances = np.array(chances, np.float32)  # by option and state
+        self._sfs = modes.sfs  # that both ends hear
 
     def _control_mode(self, snr: float | None, attempt: int) -> Mode:
         """The fastest that has a margin. Further attempts go round the SFs, from there upwards."""
@@ -100,9 +106,7 @@ class RateControl:
         self._forward_snr = min(report.call_snr - modes.level(1), estimator.level)
         self._return_snr = snr_db - modes.level(1)
         self._watch_level()
-        if (shared := tuple(sf for sf in modes.sfs if sf in report.sfs)) and shared != self._sfs:
-            self._sfs = shared
-            self._tabulate()
+        self._sfs = tuple(sf for sf in modes.sfs if sf in report.sfs) or self._sfs
 
     def _watch_level(self) -> None:
         level = self._estimator.level
@@ -122,14 +126,15 @@ class RateControl:
         def limit(seconds: float, exchanges: int) -> float:
             return min(max(seconds, exchanges * exchange), self._longest_turn)
 
-        rates = self._rates * (self._airtimes <= max(limit(*_LONGEST_FRAME), self._airtimes.min()))
-        chances = np.einsum("os,s->o", self._chances, belief)
+        options, airtimes, rates, by_state = _table(self._modes, self._sfs, self._most_symbols)
+        rates = rates * (airtimes <= max(limit(*_LONGEST_FRAME), airtimes.min()))
+        chances = np.einsum("os,s->o", by_state, belief)
         best = int(np.argmax(rates * chances))
         goodput = max(float(rates[best] * chances[best]), 1e-9)
-        clairvoyant = float(((self._chances * rates[:, None]).max(axis=0) * belief).sum())
+        clairvoyant = float(((by_state * rates[:, None]).max(axis=0) * belief).sum())
         duration = self._turn_time(exchange, clairvoyant / goodput - 1, rates.max() / goodput - 1)
         duration = min(max(duration, limit(*_SHORTEST_TURN)), limit(*_LONGEST_TURN))
-        return Choice(*self._options[best], float(chances[best]), duration)
+        return Choice(*options[best], float(chances[best]), duration)
 
     def _turn_time(self, exchange: float, doubt: float, headroom: float) -> float:
         """A long turn saves exchanges, and a short one learns sooner.
@@ -138,6 +143,10 @@ class RateControl:
         ``headroom`` that by which a perfect channel would. After a step in level, half a turn on
         average goes at the wrong rate. The square root balances that against the exchanges.
         """
-        stake = min(max(headroom, 0.25), 4.0 if self._has_stepped else 1.0)
-        between_steps = (10.0 if self._has_stepped else 15.0) + self._steady_time**2 / 10
-        return min(math.sqrt(2 * exchange * between_steps / stake), 2 * exchange / max(doubt, 1e-3))
+        stake = min(max(headroom, 0.15), 4.0 if self._has_stepped else 1.5)
+        between_steps = _BETWEEN_STEPS * max(1.0, self._steady_time / _BETWEEN_STEPS) ** 3
+        duration = math.sqrt(2 * exchange * between_steps / stake)
+        is_first = not (self._steady_time or self._has_stepped)
+        if is_first and doubt * duration > exchange:  # a few frames settle most of that doubt
+            return 0.0
+        return min(duration, 2 * exchange / max(doubt, 1e-3))

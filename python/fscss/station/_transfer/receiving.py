@@ -4,6 +4,7 @@
 import hashlib
 import math
 from dataclasses import replace
+from random import Random
 
 from ..._link import Frame
 from ..._text import duration
@@ -33,6 +34,10 @@ _FOR_SAME_FILE = 3.0  # that is the sender, started anew
 _FOR_OTHER_FILE = 90.0  # longer than an outage
 _FOR_OTHER_FILE_IF_WANTED = 8.0  # by the pair's name, or by being started anew; two calls' time
 
+# Seconds before it answers an offer to anyone: the receiver that has begun that file goes first,
+# and two that have not must not collide.
+_OFFER_DELAY = 0.1, 0.5
+
 _LINGER = 90.0  # s for which it waits to confirm again, if no goodbye comes
 _MOST_CONFIRMATIONS = 100
 _MOST_OFFERS = 16
@@ -61,14 +66,17 @@ class ReceivingEnd(End):
         self._turn = 0
         self._heard: dict[int, float] = {}  # SNRs of this turn's data frames, by number
         self._unanswered: tuple[Call, Frame] | None = None
+        self._answer_at = math.inf
+        self._random = Random(self._address)
         self._confirmations = 0
         self._met_at = self._heard_at = self._offered_at = now
         self._schedule()
 
-    def _schedule(self, answer_at: float = math.inf) -> None:
+    def _schedule(self) -> None:
         patience = min(self.timeout, _LINGER) if self._digest else self.timeout
         last = self._heard_at if self._chosen else self._offered_at
-        self.due = math.inf if self.finished else min(answer_at, last + patience)
+        if not self.finished:
+            self.due = self._answer_at if self._unanswered else last + patience
 
     def hear(self, frame: Frame, now: float) -> None:
         match None if self.finished else parse(frame.payload):
@@ -79,7 +87,7 @@ class ReceivingEnd(End):
             case Notice(sender, self._address, kind) if kind == GOODBYE and self._digest:
                 if session_of(sender, self._address) in self._offers:
                     self._finish()
-        self._schedule(now if self._unanswered else math.inf)
+        self._schedule()
 
     def _is_own(self, call: Call) -> bool:
         own = self._chosen
@@ -111,7 +119,9 @@ class ReceivingEnd(End):
         elif self._unanswered and self._is_own(self._unanswered[0]):
             return
         if is_free or is_addressed:
+            is_prompt = is_addressed or self._is_own(call)
             self._unanswered = call, frame
+            self._answer_at = now if is_prompt else now + self._random.uniform(*_OFFER_DELAY)
 
     def _choose(self, call: Call, now: float) -> None:
         earlier, is_new = self._chosen, not self._is_own(call)

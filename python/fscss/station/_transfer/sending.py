@@ -104,7 +104,9 @@ class SendingEnd(End):
             self._receiver, self.due = message.receiver, now
             self._show(0, now, whole=True)
         elif message.kind == BUSY:
-            self._receiver, self._was_refused = self._wanted, True
+            self._was_refused = True
+            if not self.status.done:  # two senders took the same answer, and the other came first
+                self._receiver = self._wanted
 
     def _is_possible(self, report: Report) -> bool:
         window, needs = self._layout.window(report.first_block), report.needs

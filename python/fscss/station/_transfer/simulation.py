@@ -149,7 +149,7 @@ def simulate_transfer(
     rate = 2 * settings.get("bandwidth", LinkChannel.bandwidth)
     settings = {"envelope": "flat", "sample_rate": rate, **settings}
     sfs, random = listed_sfs(settings), Random(seed)
-    modes = Modes(TxSettings(**settings), sfs, *fixed_choices(settings))
+    modes = Modes(TxSettings(**settings), sfs, *fixed_choices(settings, sfs))
     sender = SendingEnd(payload_bytes(data), modes, 0.0, timeout=timeout, random=random)
     receiver = ReceivingEnd(inbox := Inbox(), modes, 0.0)
     paths = {
