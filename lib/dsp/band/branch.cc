@@ -7,7 +7,7 @@ namespace gr::fscss::dsp
 namespace
 {
 
-/// Lanes that share one core's budget of work. More need further cores anyway.
+/// Branches that share one core's budget of work. More need further cores anyway.
 constexpr std::size_t most_sharers = 256;
 
 } // namespace

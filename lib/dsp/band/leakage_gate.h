@@ -8,12 +8,12 @@
 namespace gr::fscss::dsp
 {
 
-/// Refuses the leaked copy of a frame on a channel that nobody listens to. In a file with no noise,
-/// its far skirt, or what passes the stop band, can be decoded.
+/// Refuses adjacent-channel leakage from a channel that nobody listens to. In a file with no noise,
+/// a frame's far skirt, or what passes the stop band, can be decoded.
 ///
-/// Such a leaked copy's whole channel is 60 dB below the input. So may a true frame's be, beside a
-/// strong neighbour; but a leaked copy also begins just when the input's power does, or follows
-/// another leaked copy.
+/// The whole channel of such a leaked copy is 60 dB below the input. So may a true frame's be,
+/// beside a strong neighbour; but leakage also begins just when the input's power does, or follows
+/// other leakage.
 class LeakageGate
 {
 public:

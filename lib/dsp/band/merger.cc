@@ -16,7 +16,7 @@ constexpr double adjacent = 1.3;     ///< up to here the roll-offs of the two sp
 
 /// dB that a leaked copy lies below its frame, at least. Half a bandwidth off it has half of each
 /// chirp. The roll-off gives an adjacent channel −20 dB, and others get less than −50. Smaller
-/// figures would take a relay's weaker copy for a leaked copy.
+/// figures would take a relay's weaker copy for leakage.
 double leakage_depth(double distance)
 {
     return distance < overlapping ? 2 : distance < adjacent ? 10 : 33;

@@ -13,10 +13,10 @@ namespace gr::fscss::dsp
 /// The frames of all branches to one stream, each once and on its own channel.
 ///
 /// One transmission can decode in several branches: in those that overlap it, and, if it is strong,
-/// as a leaked copy in others, through the skirts of its spectrum. Two reports are one transmission
-/// if they agree in time and content, and either overlap in frequency or differ as much in power as
-/// a leaked copy must. The same bytes sent on two channels at once thus stay two frames. A frame
-/// waits only if a branch that may hold its better copy is still at work.
+/// as adjacent-channel leakage in others, through the skirts of its spectrum. Two reports are one
+/// transmission if they agree in time and content, and either overlap in frequency or differ as
+/// much in power as leakage must. The same bytes sent on two channels at once thus stay two frames.
+/// A frame waits only if a branch that may hold its better copy is still at work.
 class Merger
 {
 public:
@@ -29,7 +29,7 @@ public:
     /// Append all the rest, and begin another stream.
     void flush(std::vector<Branch>& branches, const PowerLog& input, std::vector<Frame>& frames);
 
-    /// By branch: its good frames that were copies or leaked copies.
+    /// By branch: its good frames that were duplicates or leakage.
     const std::vector<std::uint64_t>& dropped() const { return dropped_; }
 
 private:

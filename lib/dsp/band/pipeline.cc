@@ -22,7 +22,7 @@ public:
     {
         ready_[0] = true;
         for (int branch = 0; branch < branches; ++branch)
-            idle_lanes_.emplace(0, branch);
+            idle_branches_.emplace(0, branch);
     }
 
     /// Each thread calls this, and it returns when all is done or a stage has thrown.
@@ -31,7 +31,8 @@ public:
         Lock lock(mutex_);
         try {
             while (oldest_ < slices_ && !failed_) {
-                const bool can_serve = !idle_lanes_.empty() && ready_[idle_lanes_.begin()->first];
+                const bool can_serve =
+                    !idle_branches_.empty() && ready_[idle_branches_.begin()->first];
                 if (can_take(can_serve ? std::min(lead, depth_) : depth_))
                     prepare(lock);
                 else if (can_serve)
@@ -76,11 +77,11 @@ private:
 
     void serve(Lock& lock)
     {
-        auto rotation = idle_lanes_.extract(idle_lanes_.begin());
-        const int slice = rotation.value().first, branch = rotation.value().second;
+        auto node = idle_branches_.extract(idle_branches_.begin());
+        const int slice = node.value().first, branch = node.value().second;
         unlocked(lock, [&] { stages_.serve(branch, slice); });
-        if (++rotation.value().first < slices_)
-            idle_lanes_.insert(std::move(rotation));
+        if (++node.value().first < slices_)
+            idle_branches_.insert(std::move(node));
         oldest_ += --unserved_[slice] == 0;
     }
 
@@ -89,8 +90,8 @@ private:
     std::mutex mutex_;
     std::condition_variable changed_;
     std::vector<bool> ready_;
-    std::vector<int> unserved_;                ///< branches, by slice
-    std::set<std::pair<int, int>> idle_lanes_; ///< the next slice of each, and its number
+    std::vector<int> unserved_;                   ///< branches, by slice
+    std::set<std::pair<int, int>> idle_branches_; ///< the next slice of each, and its number
     int taken_ = 1, oldest_ = 0; ///< the oldest is the first that a branch still needs
     bool taking_ = false, failed_ = false;
 };

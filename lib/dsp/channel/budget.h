@@ -105,9 +105,8 @@ inline double rake(int symbols, int size)
     return symbols * (22.0 * size + 4000);
 }
 
-inline constexpr double tap_bin = 3; ///< to weigh a bin through one tap
-inline constexpr double rival_bin =
-    14; ///< to learn from a bin that could be the one sent, at one tap
+inline constexpr double tap_bin = 3;         ///< to weigh a bin through one tap
+inline constexpr double rival_bin = 14;      ///< to learn from a likely bin, at one tap
 inline constexpr double pass_a_sample = 1.5; ///< of the canceller
 inline constexpr double gain_sample = 700;   ///< to smooth one, at every Doppler spread
 inline constexpr double beam_path = 16;      ///< for each step

@@ -19,13 +19,13 @@ struct GainSample {
     double tails = 0; ///< the fewer, the likelier an outlier: the shape of a Student distribution
 };
 
-/// What is believed of a gain.
+/// The estimate of a gain, and its error variance.
 struct Gain {
     Complex mean;
     double variance;
 };
 
-/// How fast a gain changes, from hardly at all to anew each symbol.
+/// The Doppler spreads that are tried: a gain changes from hardly at all to anew each symbol.
 inline constexpr int doppler_count = 9;
 
 /// In rad a symbol: about 4.4 times the Doppler shift in cycles a symbol.
@@ -49,7 +49,7 @@ public:
 
     Gain gain() const { return {mean_, value_}; }
 
-    /// Returns the sample's log-likelihood, less a term that score() takes off.
+    /// Returns the sample's log-likelihood, less a constant.
     double observe(const GainSample& sample);
 
     /// Join what the samples before a symbol say of it with what a filter run backwards says.
@@ -60,7 +60,7 @@ private:
     double value_, cross_ = 0, slope_; ///< the covariance of the two
 };
 
-/// A filter for each Doppler spread, to learn which is the true one.
+/// Multiple-model estimation: a filter for each Doppler spread, to learn which is the true one.
 class FadeBank
 {
 public:
@@ -84,8 +84,8 @@ struct FSCSS_API GainSeries {
 
     void add_scores(DopplerScores& scores) const;
 
-    /// The gain at each sample, from all the others. A decision that rests on it cannot confirm
-    /// itself.
+    /// The gain at each sample, from all the others (a two-filter Kalman smoother). A decision that
+    /// rests on it cannot confirm itself.
     std::vector<Gain> smoothed(int doppler) const;
 };
 

@@ -18,7 +18,7 @@ struct Peak {
 
 Symbol bins_of(const std::vector<Peak>& peaks);
 
-/// The bins of a range that could be the one sent.
+/// The bins of a range that could be the one sent, with their posterior probabilities.
 class Rivals
 {
 public:

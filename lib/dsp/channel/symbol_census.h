@@ -10,7 +10,8 @@
 namespace gr::fscss::dsp
 {
 
-/// Tells from magnitudes alone how many chirps a coded payload has in a symbol, and where it ends.
+/// Tells from magnitudes alone how many chirps a coded payload has in a symbol (a likelihood-ratio
+/// test), and where it ends (a CUSUM change point).
 class SymbolCensus
 {
 public:

@@ -35,7 +35,7 @@ public:
     /// The bin at which LoRa's symbol `shift` peaks. Preamble chirps are shift 0.
     int bin_of(int shift) const { return (shift + size() / 2) & (size() - 1); }
 
-    /// x0[l]. LoRa's symbols all start at phase 0, so their peaks are real only after this turn.
+    /// x0[l]. LoRa's symbols all start at phase 0, so their peaks are real only once rotated by it.
     const Sample* lora_rotations() const { return lora_rotations_.data(); }
 
 private:

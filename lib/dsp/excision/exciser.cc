@@ -7,22 +7,22 @@ namespace gr::fscss::dsp
 namespace
 {
 
-using Verdict = NarrowFinder::Verdict;
+using Verdict = NarrowbandDetector::Verdict;
 
 constexpr int longest_block = 128; ///< samples; half the shortest symbol, if that is less
 
 // In windows, which lie 256 chips apart.
 
-/// A glimpse this often costs about 1% of the search for preambles. More often would find sooner
+/// A spot check this often costs about 1% of the search for preambles. More often would find sooner
 /// what is too weak, or starts too slowly, to show as a rise.
-constexpr int glimpse_interval = 16;
+constexpr int spot_check_interval = 16;
 
-/// After a cut, bursts are likely to come again, so glimpses are more frequent for a while.
+/// After a cut, bursts are likely to come again, so spot checks are more frequent for a while.
 constexpr int alert_interval = 2, alert_time = 1024;
 
-/// Engaged after the last cut, for as long as OnsetWatch remembers the burst and could miss
+/// Engaged after the last cut, for as long as OnsetDetector remembers the burst and could miss
 /// another.
-constexpr int lingering = 10;
+constexpr int hangover = 10;
 
 PulseBlanker blanker_for(double bandwidth, int block)
 {
@@ -36,7 +36,7 @@ Exciser::Cutting::Cutting(double bandwidth) : blanker(blanker_for(bandwidth, lon
 
 Exciser::Exciser(double bandwidth, int lowest_sf, int highest_sf, bool enabled)
     : bandwidth_(bandwidth), block_(std::min(longest_block, 1 << lowest_sf)),
-      finder_(bandwidth, highest_sf), watch_(block_), buffer_(hop),
+      detector_(bandwidth, highest_sf), onset_(block_), buffer_(hop),
       blanker_(blanker_for(bandwidth, block_)), enabled_(enabled), engaged_(enabled)
 {
 }
@@ -48,30 +48,30 @@ void Exciser::feed(const Sample* samples, std::size_t count, const Sink& sink)
         blanker_.scan(buffer_);
     while (watched_ + block_ <= (enabled_ ? blanker_.settled() : buffer_.end()))
         step(sink);
-    pass_on(engaged_ ? judged_ : watched_ - watch_.age(), sink);
-    buffer_.forget_before(judged_ - (finder_.reach() + 2) * hop);
+    pass_on(engaged_ ? judged_ : watched_ - onset_.age(), sink);
+    buffer_.forget_before(judged_ - (detector_.reach() + 2) * hop);
 }
 
 void Exciser::step(const Sink& sink)
 {
     if (!engaged_)
-        judged_ = std::max(judged_, watched_ - watch_.age());
-    watch_.add(buffer_.at(watched_));
+        judged_ = std::max(judged_, watched_ - onset_.age());
+    onset_.add(buffer_.at(watched_));
     watched_ += block_;
     if (!enabled_)
-        return watch_.dismiss();
+        return onset_.dismiss();
     const std::int64_t latest = watched_ / hop - 1; // window
-    if (watch_.age() >= hop) {
-        watch_.dismiss();
+    if (onset_.age() >= hop) {
+        onset_.dismiss();
         engage(latest + 2);
     }
     if (watched_ % hop != 0)
         return;
-    if (!engaged_ && latest >= next_glimpse_) {
-        next_glimpse_ =
-            latest + (latest < last_cut_ + alert_time ? alert_interval : glimpse_interval);
-        if (finder_.glimpses(buffer_, latest) &&
-            finder_.judge(buffer_, latest, latest) == Verdict::narrow)
+    if (!engaged_ && latest >= next_spot_check_) {
+        next_spot_check_ =
+            latest + (latest < last_cut_ + alert_time ? alert_interval : spot_check_interval);
+        if (detector_.spot_check(buffer_, latest) &&
+            detector_.judge(buffer_, latest, latest) == Verdict::narrow)
             engage(latest + 2);
     }
     if (engaged_) {
@@ -91,10 +91,10 @@ void Exciser::engage(std::int64_t until)
 void Exciser::judge_windows(std::int64_t latest, bool ending, const Sink& sink)
 {
     for (; engaged_ && next_ <= latest; ++next_) {
-        const std::int64_t last = next_ + finder_.reach();
+        const std::int64_t last = next_ + detector_.reach();
         if (last > latest && !ending && last_cut_ == next_ - 1)
             return; // it will hardly be clear, so one verdict on it will do
-        const Verdict verdict = finder_.judge(buffer_, next_, std::min(last, latest));
+        const Verdict verdict = detector_.judge(buffer_, next_, std::min(last, latest));
         if (verdict != Verdict::clear && last > latest && !ending)
             return;
         // The samples up to this window's middle lie in no later one.
@@ -105,10 +105,10 @@ void Exciser::judge_windows(std::int64_t latest, bool ending, const Sink& sink)
                 cutting_.emplace(bandwidth_);
         }
         if (cutting_)
-            cut(verdict == Verdict::narrow ? finder_.interference(buffer_) : nullptr, end, sink);
+            cut(verdict == Verdict::narrow ? detector_.interference(buffer_) : nullptr, end, sink);
         else
             pass_on(end, sink);
-        if (next_ >= std::max(engaged_until_, last_cut_ + lingering))
+        if (next_ >= std::max(engaged_until_, last_cut_ + hangover))
             come_to_rest(sink);
     }
 }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/excision/narrow_finder.h"
-#include "dsp/excision/onset_watch.h"
+#include "dsp/excision/narrowband_detector.h"
+#include "dsp/excision/onset_detector.h"
 #include "dsp/filters/pulse_blanker.h"
 
 #include <optional>
@@ -10,11 +10,12 @@
 namespace gr::fscss::dsp
 {
 
-/// Cuts tones, FSK and other narrow signals out of a channel at two samples a chip.
+/// Frequency-domain excision of narrowband interference, by overlap-add: cuts tones, FSK and the
+/// like out of a channel at two samples a chip.
 ///
 /// At rest it passes each block on at once, bit for bit, and only watches: for a narrow rise in
-/// power, and with a glimpse of the spectrum now and then. Either one engages it. It then holds
-/// samples back until NarrowFinder has judged their window, which takes up to a symbol of the
+/// power, and with a spot check of the spectrum now and then. Either one engages it. It then holds
+/// samples back until NarrowbandDetector has judged their window, which takes up to a symbol of the
 /// highest spreading factor, and subtracts what was found. It comes to rest when nothing has been
 /// found for a while.
 ///
@@ -37,7 +38,7 @@ public:
     std::int64_t held() const { return watched_ - passed_; }
 
     /// Of the input, lately.
-    float power() const { return watch_.power(); }
+    float power() const { return onset_.power(); }
 
 private:
     static constexpr int hop = Spectrogram::hop;
@@ -62,8 +63,8 @@ private:
 
     double bandwidth_;
     int block_;
-    NarrowFinder finder_;
-    OnsetWatch watch_;
+    NarrowbandDetector detector_;
+    OnsetDetector onset_;
     SampleBuffer buffer_;
     PulseBlanker blanker_;
     std::optional<Cutting> cutting_;
@@ -75,7 +76,7 @@ private:
     std::int64_t stream_end_ = INT64_MAX;
 
     // In windows.
-    std::int64_t next_ = 0, engaged_until_ = 1, next_glimpse_ = 0, last_cut_ = INT32_MIN;
+    std::int64_t next_ = 0, engaged_until_ = 1, next_spot_check_ = 0, last_cut_ = INT32_MIN;
 };
 
 } // namespace gr::fscss::dsp

@@ -32,7 +32,7 @@ Sample* scratch(std::size_t count)
     return samples.data();
 }
 
-Sample turn_of(double cycles)
+Sample phasor(double cycles)
 {
     return Sample(std::polar(1.0, 2 * pi * (cycles - std::floor(cycles))));
 }
@@ -58,7 +58,7 @@ Channeliser::Channeliser(double ratio, BlockSizes sizes, const std::vector<doubl
         // The second term is for the centre's place among the bins, which is `half` and not 0.
         for (std::size_t n = 0; n < whole_strides(sizes.hop()); ++n)
             output.rotations.push_back(
-                turn_of(-output.rest * n - double(half) * (n + margin) / size));
+                phasor(-output.rest * n - double(half) * (n + margin) / size));
     }
 }
 
@@ -74,7 +74,7 @@ std::int64_t Channeliser::start_of(std::int64_t block) const
     return std::llround(exact_start_of(block));
 }
 
-double Channeliser::lateness_of(std::int64_t block) const
+double Channeliser::fractional_delay_of(std::int64_t block) const
 {
     return exact_start_of(block) - start_of(block);
 }
@@ -105,7 +105,7 @@ void Channeliser::transform(const SampleBuffer& buffer, std::int64_t block, Samp
     }
     forward_(samples, spectrum);
 
-    const double late = lateness_of(block);
+    const double late = fractional_delay_of(block);
     if (late == 0)
         return;
     float* angles = reinterpret_cast<float*>(work);
@@ -132,18 +132,19 @@ const Sample* Channeliser::extract(int channel, const Batch& batch, int block) c
         chosen = bins;
     }
     // The last stride may reach past the spectrum, but the weights are 0 there.
-    const Sample* weights = lateness_of(number) == 0 ? response_.data() : spectrum + input_room_;
+    const Sample* weights =
+        fractional_delay_of(number) == 0 ? response_.data() : spectrum + input_room_;
     stream_loops::multiply(chosen, weights, output_room_, bins);
     if (block + 1 < batch.count) // a batch's spectra outgrow the cache
         for (int bin = 0; bin < std::min(sizes_.output, sizes_.input - lowest); bin += cache_line)
             __builtin_prefetch(spectrum + block_room() + lowest + bin, 0, 2);
     backward_(bins, reversed);
 
-    const int bin_turn =
+    const int bin_phase =
         wrapped(std::int64_t(output.bin) * wrapped(start_of(number), sizes_.input), sizes_.input);
-    const double rest_turn = output.rest * sizes_.hop() * double(number);
+    const double rest_phase = output.rest * sizes_.hop() * double(number);
     stream_loops::rotate_reversed(reversed + sizes_.output - margin, sizes_.hop(),
-                                  turn_of(-double(bin_turn) / sizes_.input - rest_turn),
+                                  phasor(-double(bin_phase) / sizes_.input - rest_phase),
                                   output.rotations.data(), bins);
     return bins;
 }

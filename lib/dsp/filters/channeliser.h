@@ -58,7 +58,7 @@ private:
     // `block` counts from the stream's first.
     double exact_start_of(std::int64_t block) const;
     std::int64_t start_of(std::int64_t block) const;
-    double lateness_of(std::int64_t block) const;
+    double fractional_delay_of(std::int64_t block) const;
     void transform(const SampleBuffer& buffer, std::int64_t block, Sample* spectrum) const;
 
     std::size_t block_room() const { return input_room_ + output_room_; }

@@ -8,8 +8,9 @@
 namespace gr::fscss::dsp
 {
 
-/// The mean of the last 8,000 chips or so, with quiet blocks weighing most. A strong burst thus
-/// leaves no error behind to drown a weak frame, as it would in a high-pass filter.
+/// The mean of the last 8,000 chips or so, with quiet blocks weighing most (inverse-variance
+/// weights). A strong burst thus leaves no error behind to drown a weak frame, as it would in a
+/// high-pass filter.
 class DcEstimator
 {
 public:

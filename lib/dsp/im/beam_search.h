@@ -24,10 +24,12 @@ public:
 
     struct Limits {
         std::size_t width; ///< paths kept at a step
-        std::size_t lag =
-            0; ///< cost by which a path may trail the best; zero for any that could catch up
-        std::size_t work =
-            0; ///< paths at all steps, if fewer. What easy steps save, hard ones may use
+
+        /// Cost by which a path may trail the best; zero for any that could catch up.
+        std::size_t lag = 0;
+
+        /// Paths at all steps together, if that is less. What easy steps save, hard ones may use.
+        std::size_t work = 0;
 
         /// If not zero, the search ends empty once the best path has cost this much, and
         /// `cost_a_step` more for each step.

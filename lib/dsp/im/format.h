@@ -62,8 +62,9 @@ struct Layout {
     int group_size;      ///< bins that each chirp of a coded symbol chooses from
     int bits_per_symbol; ///< before coding
     int symbols;
-    std::vector<int>
-        order; ///< in which the steps of the code visit the symbols, once for each group
+
+    /// The order in which the steps of the code visit the symbols, once for each group.
+    std::vector<int> order;
 
     TreeCode payload_code() const;
 

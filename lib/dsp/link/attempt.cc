@@ -12,7 +12,7 @@ namespace gr::fscss::dsp
 namespace
 {
 
-constexpr double max_missed_symbols = 10;   ///< after which a single-path pass is given up
+constexpr double max_missed_symbols = 10;   ///< after which the single-path pass is given up
 constexpr int max_cancelled_up_chirps = 64; ///< the history seldom holds more
 
 /// Seconds. Over longer symbols a weak frame's phase is best held by the single-path demodulator,
@@ -166,7 +166,7 @@ bool Attempt::recover_header()
 {
     const auto finding = recovery_->identify();
     if (!finding || !(finding->sure || failed())) // a guess does not overrule a header being read
-return false;
+        return false;
     static_cast<ImDecoder&>(*decoder_).take_header(finding->header);
     header_ = finding->sure ? Verdict::sure : Verdict::likely;
     status_ = Status::payload;
@@ -381,7 +381,7 @@ Transmission Attempt::transmission() const
     sent.preamble.up_chirps = std::min(sent.preamble.up_chirps, max_cancelled_up_chirps);
     if (phy() == Phy::lora)
         for (Symbol& symbol : sent.symbols)
-            symbol[0] = sampler_.bin_of(symbol[0]); // half a turn either way
+            symbol[0] = sampler_.bin_of(symbol[0]); // M/2 either way
     return sent;
 }
 

@@ -11,9 +11,9 @@ namespace gr::fscss::dsp
 
 class RakeDemodulator;
 
-/// The reading of what follows one preamble, as one PHY: a single-path pass while the symbols come
-/// in. If that fails come the RAKE and then the non-coherent demodulator, and again whenever
-/// another frame has been taken off it.
+/// The reading of what follows one preamble, as one PHY. The single-path demodulator reads the
+/// symbols as they come in. If it fails, the RAKE and then the non-coherent demodulator try, and
+/// they try again whenever another frame has been cancelled.
 class Attempt
 {
 public:
@@ -72,10 +72,10 @@ public:
     double start() const { return preamble_.start(); }
     double end() const;
 
-    /// Whether a single-path pass has so far found it strong, steady and with nothing beneath.
+    /// Whether the single-path pass has so far found it strong, steady and with nothing beneath.
     bool alone() const { return first_ && first_->alone(); }
 
-    /// Whether a single-path pass has found nothing beneath. It then knows the noise of a bin.
+    /// Whether the single-path pass has found nothing beneath. It then knows the noise of a bin.
     std::optional<double> quiet_beneath() const;
 
     /// Of a failed payload: `likely` if it has no CRC to fail and is more likely right than not.
@@ -93,7 +93,7 @@ private:
     struct Reading {
         Frame frame;
         Symbols sent;
-        Preamble measured; ///< whose `end` is the steady sync state of the whole frame
+        Preamble measured; ///< whose `end` was fitted to the whole frame
         SyncState first_symbol, last_end;
     };
 

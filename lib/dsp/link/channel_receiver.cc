@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each preamble gets an Attempt of its own, so a false, broken or cut-off frame hides no other. A
-// frame that decodes is cancelled from the history if anything may lie beneath it. The search then
-// goes back over that stretch, and the attempts that failed there try again, strongest first. A
-// failed attempt is kept for as long as a frame that is still being read could uncover it.
+// frame that decodes is cancelled from the history if anything may lie beneath it (successive
+// interference cancellation, SIC). The search then goes back over that stretch, and the attempts
+// that failed there try again, strongest first. A failed attempt is kept for as long as a frame
+// that is still being read could uncover it.
 //
 // While a strong frame seems to be alone, the search rests. If that holds to its end, the frame is
 // not cancelled either, so a clean frame pays for its single-path pass only.

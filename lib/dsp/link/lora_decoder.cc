@@ -20,8 +20,9 @@ constexpr double sure_header = 0.999;
 
 // The odds of a wrong payload. Most frames that are taken have far less.
 constexpr double max_doubt = 0.003;
-constexpr double max_unchecked_doubt =
-    1; ///< without a CRC, for a frame that no further pass can mend
+
+/// The same without a CRC, for a frame that no further pass can mend.
+constexpr double max_unchecked_doubt = 1;
 
 /// A single-path pass is too sure of itself in a fade or a collision. So it may not overrule a
 /// symbol by more than these odds, nor leave the CRC much to decide.

@@ -13,8 +13,8 @@ enum class SlipOutcome {
     ambiguous, ///< a guess gave a payload that nothing vouches for
 };
 
-/// Mends a frame whose peaks moved by whole bins, after lost samples or a step of the carrier. The
-/// signal hints at where that was, and the code tells by how many.
+/// Mends a cycle slip: a frame whose peaks moved by whole bins, after lost samples or a step of the
+/// carrier. The signal hints at where that was, and the code tells by how many.
 SlipOutcome search_slips(const NoncoherentDemodulator& demodulator, FrameDecoder& decoder,
                          double symbol_time, Budget& budget);
 

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// Information-set list decoding, akin to ordered-statistics decoding.
+//
 // Undo its Gray code and its rotation, and symbol i is the word of bit i of all the block's Hamming
 // codewords. The block is then one short code over words: each parity symbol is the XOR of some of
 // the first four. So any four independent symbols fix the rest. Trying the likeliest few values of
@@ -19,8 +21,10 @@ namespace
 constexpr float max_cost = 16;     ///< nats; an interferer may have won any one symbol
 constexpr float off_grid_cost = 6; ///< nats, for each bin beside the shifts of a reduced block
 constexpr float list_range = 12;   ///< nats behind the best codeword
-constexpr float choice_range =
-    9; ///< nats behind the best shift; the parity can still call for any other
+
+/// Nats behind the best shift; the parity can still call for any other.
+constexpr float choice_range = 9;
+
 constexpr std::size_t max_entries = 32;
 constexpr int known_words = 128;
 
@@ -228,8 +232,8 @@ BlockList Lister::run()
             for (int bit = 0; bit < 4; ++bit)
                 entry.nibbles[word] |= (found.key >> (16 * bit + word) & 1) << bit;
     }
-    if (list.entries.size() ==
-        max_entries) // about as many again, each nearly as likely, were cut off
+    // A full list has lost about as many again, each nearly as likely.
+    if (list.entries.size() == max_entries)
         list.unlisted += max_entries * list.entries.back().odds;
     return list;
 }

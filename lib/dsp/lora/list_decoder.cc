@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// CRC-aided list decoding.
+//
 // The CRC is linear, so each entry of a block's list changes its remainder by a fixed pattern. The
 // likeliest few hundred combinations of entries are tried, and the best that passes wins.
 //

@@ -24,8 +24,9 @@ public:
 private:
     int used_;
     bool any_block_ = false;
-    std::array<std::array<double, 16>, 16>
-        odds_; ///< by the pairs of nibbles flipped, and their bits
+
+    /// By the pairs of nibbles flipped, and their bits.
+    std::array<std::array<double, 16>, 16> odds_;
 };
 
 } // namespace gr::fscss::dsp::lora

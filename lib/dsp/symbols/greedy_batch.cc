@@ -57,15 +57,15 @@ HWY_INLINE Vector power(Vector re, Vector im)
     return hn::MulAdd(re, re, hn::Mul(im, im));
 }
 
-HWY_INLINE void transpose(const Sample* values, const Sample* turns, int size, float* rows)
+HWY_INLINE void transpose(const Sample* values, const Sample* rotations, int size, float* rows)
 {
     for (int bin = 0; bin < size; bin += 2) {
         Vector parts[4];
         load_transposed(values + bin, size, parts);
         for (int i = 0; i < 2; ++i) {
             const Vector re = parts[2 * i], im = parts[2 * i + 1];
-            const Vector by_re = hn::Set(floats, turns[bin + i].real());
-            const Vector by_im = hn::Set(floats, turns[bin + i].imag());
+            const Vector by_re = hn::Set(floats, rotations[bin + i].real());
+            const Vector by_im = hn::Set(floats, rotations[bin + i].imag());
             float* out = rows + (bin + i) * row;
             hn::StoreU(hn::NegMulAdd(im, by_im, hn::Mul(re, by_re)), floats, out);
             hn::StoreU(hn::MulAdd(im, by_re, hn::Mul(re, by_im)), floats, out + symbols);
@@ -100,13 +100,13 @@ HWY_INLINE Vector scan(const float* rows, int size, Vector sum_re, Vector sum_im
 }
 
 /// Writes index k of symbol s to sets[k · symbols + s], and whether it is settled to settled[s].
-void choose(const Sample* values, const Sample* turns, int size, int chirps, bool optimal,
+void choose(const Sample* values, const Sample* rotations, int size, int chirps, bool optimal,
             float* all_rows, int* sets, int* settled)
 {
     const hn::RebindToSigned<Floats> ints;
     for (int first = 0; first < symbols; first += lanes) {
         float* rows = all_rows + first;
-        transpose(values + first * size, turns, size, rows);
+        transpose(values + first * size, rotations, size, rows);
 
         Vector sum_re = hn::Zero(floats), sum_im = sum_re, total = sum_re,
                weakest = hn::Set(floats, 1e30f);
@@ -162,12 +162,12 @@ GreedyBatch::GreedyBatch(const Codebook& book, bool optimal)
 {
 }
 
-const std::array<GreedyBatch::Result, GreedyBatch::symbols>& GreedyBatch::run(const Sample* values,
-                                                                              const Sample* turns)
+const std::array<GreedyBatch::Result, GreedyBatch::symbols>&
+GreedyBatch::run(const Sample* values, const Sample* rotations)
 {
     int sets[max_chirps * symbols], settled[symbols];
     HWY_DYNAMIC_DISPATCH(choose)
-    (values, turns, book_.size(), book_.chirps(), optimal_, rows_.data(), sets, settled);
+    (values, rotations, book_.size(), book_.chirps(), optimal_, rows_.data(), sets, settled);
     for (int symbol = 0; symbol < symbols; ++symbol) {
         const std::uint64_t rank = book_.rank(sets + symbol, symbols);
         results_[symbol] = {rank, settled[symbol] && rank < book_.codewords()};

@@ -25,8 +25,8 @@ public:
     /// With `optimal`, a symbol is settled only if no other set can have a larger |ΣY|.
     GreedyBatch(const Codebook& book, bool optimal);
 
-    /// Y[l] of symbol s is values[s · M + l] · turns[l].
-    const std::array<Result, symbols>& run(const Sample* values, const Sample* turns);
+    /// Y[l] of symbol s is values[s · M + l] · rotations[l].
+    const std::array<Result, symbols>& run(const Sample* values, const Sample* rotations);
 
 private:
     const Codebook& book_;

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// Fine synchronisation, by a grid search for the maximum of the likelihood.
+//
 // A chirp that lies a fraction of a chip late, or of a bin low, spreads over the bins as a sinc, so
 // the eight windows are cut once and then interpolated for each hypothesis: a lag, a slide from
 // window to window (clock error), and a drift, which slides the peak and bends its phase as well.
 // The best is the one whose peaks add up to the most power. A peak moves by a bin for each 2π of
-// drift, so a strong one's slide tells the whole turns that its phase cannot.
+// drift, so a strong one's slide tells the whole cycles that its phase cannot.
 
 #include "dsp/sync/chirp_grid.h"
 
@@ -154,9 +156,10 @@ void sharpen(const Neighbourhoods& windows, double drift, ChirpGrid& grid)
     int best_lag = 0;
     for (int slide_index = -slides; slide_index <= slides; ++slide_index) {
         const double slide = slide_index * slide_step;
-        const double surprise = std::pow((slide / size - grid.sfo) / usual_clock_error, 2) / 2;
+        const double prior_cost = std::pow((slide / size - grid.sfo) / usual_clock_error, 2) / 2;
         for (int lag = -lags_per_chip; lag <= lags_per_chip; ++lag) {
-            const double score = power_at(straighten(windows, lag, slide, drift), step) - surprise;
+            const double score =
+                power_at(straighten(windows, lag, slide, drift), step) - prior_cost;
             if (score > best_score)
                 std::tie(best_score, best_slide, best_lag) = std::tuple(score, slide, lag);
         }
@@ -186,7 +189,7 @@ float normaliser(const Sample* bins, int size)
 SyncState ChirpGrid::window(int index, int whole_bins) const
 {
     const double since = (double(index) * size + whole_bins) * (1 + sfo);
-    // A sliding peak turns by itself, which the measured fraction includes.
+    // A sliding peak's phase rotates by itself, which the measured fraction includes.
     const double frequency = 2 * pi * (fraction + whole_bins * (1 - sfo)) / size;
     const double drifted = since / size + middle; // symbols
     return {start + since, sfo, frequency + drift * drifted / size,

@@ -6,8 +6,8 @@
 namespace gr::fscss::dsp
 {
 
-/// The power of a chip on the empty channel. It falls at once and rises slowly, so frames do not
-/// lift it.
+/// The power of a chip on the empty channel. It falls at once and rises slowly (minimum tracking),
+/// so frames do not lift it.
 class NoiseFloor
 {
 public:

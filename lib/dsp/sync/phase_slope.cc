@@ -32,7 +32,7 @@ const Rotations rotations = [] {
 
 PhaseSlope fit_phase_slope(const Run& run)
 {
-    // As power_at(), with the loops turned so that they vectorise.
+    // As power_at(), with the loops swapped so that they vectorise.
     float re[steps] = {}, im[steps] = {}, powers[steps];
     for (int i = 0; i < run_length; ++i) {
         const float x = run[i].real(), y = run[i].imag();

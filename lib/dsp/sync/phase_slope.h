@@ -14,11 +14,12 @@ inline constexpr int run_length = 8;
 /// One value from each of those chirps, oldest first.
 using Run = std::array<Sample, run_length>;
 
-/// The steady turn from value to value that adds a run up best.
+/// The peak of a run's periodogram: the steady phase rotation from value to value that adds it up
+/// best, which is the maximum-likelihood estimate of its frequency.
 struct PhaseSlope {
     static constexpr int steps = 32;
 
-    int step;    ///< the turn, in cycles / steps
+    int step;    ///< the rotation, in cycles / steps
     float power; ///< of the sum, over run_length: noise alone keeps its own power
 
     /// Cycles a value, from −½ to ½.

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Whatever its timing, a run of up-chirps peaks in the same cell of every window (RecentSpectra).
-// Clipped powers are added over the last eight windows. The few cells that stand out are then added
-// with their phases, which gains about 2 dB. A cell that passes is followed until its up-chirps
-// end, however long the preamble: the end is where the running sum of its powers, each less a bar,
-// was greatest.
+// Clipped powers are added over the last eight windows (non-coherent integration). The few cells
+// that stand out are then added with their phases (coherent integration), which gains about 2 dB. A
+// cell that passes is followed until its up-chirps end, however long the preamble: the end is where
+// the running sum of its powers, each less a bar, was greatest (a CUSUM change point).
 
 #include "dsp/sync/preamble_detector.h"
 

@@ -15,7 +15,7 @@ struct CoarseAcquisition {
     double snr = 0;  ///< a peak's power over its window's mean bin power
 };
 
-/// Looks for runs of up-chirps in back-to-back windows of one symbol.
+/// Coarse acquisition: a CFAR detector of runs of up-chirps, in back-to-back windows of one symbol.
 class PreambleDetector
 {
 public:

@@ -3,11 +3,11 @@
 // of carrier offset. Down-chirps peak two bins lower for each of those. So the search first places
 // the up-chirps and the sync word, and then reads the offset off the two windows that follow.
 //
-// Each window's LLR is the log-likelihood ratio of a chirp of unknown phase and
-// signal-to-noise ratio s against noise, ln I0(2√(s·p)) − s, where p is the power that its taps
-// hold. It is bounded below, since a fade or a burst may take any one chirp. s is capped, so that a
-// chirp that has faded still counts, and above the cap LLR grows as ln p, so that a whole
-// chirp still beats the quarter of one that the next window holds.
+// Each window gives the log-likelihood ratio (LLR) of a chirp of unknown phase and signal-to-noise
+// ratio s against noise, ln I0(2√(s·p)) − s, where p is the power that its taps hold. It is bounded
+// below, since a fade or a burst may take any one chirp. s is capped, so that a chirp that has
+// faded still counts, and above the cap the LLR grows as ln p, so that a whole chirp still beats
+// the quarter of one that the next window holds.
 
 #include "dsp/sync/preamble_search.h"
 
@@ -54,7 +54,7 @@ constexpr double early_start_cost = 3; ///< for a position that makes the preamb
 /// A peak below this share of the up-chirps', and below `strong_power`, is noise in a fade.
 constexpr double faded_share = 0.3;
 
-// Where the best position has the first LLR and no down-chirps reach the second, they may be gone.
+// LLRs. If the best position has the first, and no down-chirps add the second, they may be gone.
 constexpr double clear_position = 30;
 constexpr double clear_down_chirps = 10;
 constexpr double clear_sync_chirp = 5;

@@ -38,7 +38,7 @@ public:
     /// The square roots of a cell's clipped powers, added.
     float magnitude_sum(int cell) const;
 
-    /// A cell's turn is the same in every window, so it is left out.
+    /// A cell's phase offset is the same in every window, so it is left out.
     Sample value(int place, int cell) const;
 
     // How far a cell lies from an up-chirp that fills the window.

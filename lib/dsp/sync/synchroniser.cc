@@ -24,9 +24,8 @@ constexpr double slack = 4;
 
 // In symbols.
 constexpr int acquisition_delay = PreambleDetector::latest_down_chirp + 3;
-constexpr int rewind_lead =
-    run_length + 3;              ///< a run that ends so early has its down-chirps covered
-constexpr int least_covered = 3; ///< a preamble survives fewer being covered
+constexpr int rewind_lead = run_length + 3; ///< an earlier run's down-chirps were in the clear
+constexpr int least_covered = 3;            ///< a preamble survives fewer being covered
 
 } // namespace
 
@@ -104,7 +103,7 @@ std::vector<Preamble> Synchroniser::read(SfBranch& branch, const CoarseAcquisiti
     }
     std::stable_sort(readings.begin(), readings.end(),
                      [](auto& a, auto& b) { return a.llr > b.llr; });
-    // Readings whole symbols apart rest on different chirps, so their LLR does not compare.
+    // Readings whole symbols apart rest on different chirps, so their LLRs do not compare.
     for (std::size_t i = readings.size(); i-- > 1;)
         if (std::abs(readings[i].end.start - readings[0].end.start) <= sampler.size() / 2 &&
             readings[i].llr < readings[0].llr - reading_margin)

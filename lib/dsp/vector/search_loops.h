@@ -15,7 +15,7 @@ inline constexpr int levels_per_unit = unit * unit >> 15;
 
 /// A spectrum half a bin above bin k is Σ_j taps[j] · (bin[k − j] − bin[k + 1 + j]), which saves a
 /// second transform. These are 1, 1/3 and 1/5, scaled so that noise keeps its power; a tone there
-/// keeps 93% of its own. All values are turned by the same quarter of a cycle.
+/// keeps 93% of its own. All values are rotated by the same quarter of a cycle.
 inline constexpr float half_bin_taps[] = {0.65906, 0.21969, 0.13181};
 
 /// The parts of values · scale, rounded, and limited to what 16 bits hold. Beyond 2²³ the sign may

@@ -82,11 +82,12 @@ void multiply(const Sample* a, const Sample* b, int count, Sample* out)
 #endif
 }
 
-void rotate_reversed(const Sample* last, int count, Sample start, const Sample* turns, Sample* out)
+void rotate_reversed(const Sample* last, int count, Sample start, const Sample* rotations,
+                     Sample* out)
 {
 #if HWY_TARGET == HWY_SCALAR
     for (int n = 0; n < count; ++n)
-        out[n] = last[-n] * start * turns[n];
+        out[n] = last[-n] * start * rotations[n];
 #else
     const int lanes = hn::Lanes(floats);
     const Vector by = hn::OddEven(hn::Set(floats, start.imag()), hn::Set(floats, start.real()));
@@ -94,7 +95,7 @@ void rotate_reversed(const Sample* last, int count, Sample start, const Sample* 
     for (int i = 0; i < 2 * count; i += lanes) {
         const Vector x =
             hn::Reverse2(floats, hn::Reverse(floats, hn::LoadU(floats, end - i - lanes)));
-        const Vector y = hn::LoadU(floats, reinterpret_cast<const float*>(turns) + i);
+        const Vector y = hn::LoadU(floats, reinterpret_cast<const float*>(rotations) + i);
         hn::StoreU(product(product(x, by), y), floats, reinterpret_cast<float*>(out) + i);
     }
 #endif
@@ -137,12 +138,12 @@ void split(const Sample* in, int count, Sample* even, Sample* odd)
     }
 }
 
-void rotate(const Sample* in, int count, Sample start, const float* turn_re, const float* turn_im,
-            Sample* out)
+void rotate(const Sample* in, int count, Sample start, const float* phasor_re,
+            const float* phasor_im, Sample* out)
 {
     const Vector start_re = hn::Set(floats, start.real()), start_im = hn::Set(floats, start.imag());
     for (int n = 0; n < count; n += hn::Lanes(floats)) {
-        const Vector a = hn::LoadU(floats, turn_re + n), b = hn::LoadU(floats, turn_im + n);
+        const Vector a = hn::LoadU(floats, phasor_re + n), b = hn::LoadU(floats, phasor_im + n);
         const Vector by_re = hn::NegMulAdd(b, start_im, hn::Mul(a, start_re));
         const Vector by_im = hn::MulAdd(b, start_re, hn::Mul(a, start_im));
         Vector re, im;
@@ -233,9 +234,10 @@ void rotate(const Sample* in, int count, Sample start, const float* re, const fl
     HWY_DYNAMIC_DISPATCH(rotate)(in, count, start, re, im, out);
 }
 
-void rotate_reversed(const Sample* last, int count, Sample start, const Sample* turns, Sample* out)
+void rotate_reversed(const Sample* last, int count, Sample start, const Sample* rotations,
+                     Sample* out)
 {
-    HWY_DYNAMIC_DISPATCH(rotate_reversed)(last, count, start, turns, out);
+    HWY_DYNAMIC_DISPATCH(rotate_reversed)(last, count, start, rotations, out);
 }
 
 void powers(const Sample* in, int count, float* out)

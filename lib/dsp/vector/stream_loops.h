@@ -31,8 +31,9 @@ void split(const Sample* in, int count, Sample* even, Sample* odd);
 void rotate(const Sample* in, int count, Sample start, const float* re, const float* im,
             Sample* out);
 
-/// out[n] = last[−n] · start · turns[n]
-void rotate_reversed(const Sample* last, int count, Sample start, const Sample* turns, Sample* out);
+/// out[n] = last[−n] · start · rotations[n]
+void rotate_reversed(const Sample* last, int count, Sample start, const Sample* rotations,
+                     Sample* out);
 
 /// out = |in|²
 void powers(const Sample* in, int count, float* out);

@@ -29,11 +29,11 @@ HWY_INLINE const float* parts(const Sample* values)
     return reinterpret_cast<const float*>(values);
 }
 
-HWY_INLINE void turn(Vector& re, Vector& im, Vector by_re, Vector by_im)
+HWY_INLINE void rotate_by(Vector& re, Vector& im, Vector by_re, Vector by_im)
 {
-    const Vector turned_re = hn::NegMulAdd(im, by_im, hn::Mul(re, by_re));
+    const Vector rotated_re = hn::NegMulAdd(im, by_im, hn::Mul(re, by_re));
     im = hn::MulAdd(im, by_re, hn::Mul(re, by_im));
-    re = turned_re;
+    re = rotated_re;
 }
 
 /// Even and odd samples, with their parts apart, so that decimating needs no shuffles.
@@ -45,29 +45,29 @@ struct Planes {
 HWY_INLINE void split(const Sample* in, int chips, double phase, double step, Planes& planes)
 {
     const int lanes = hn::Lanes(floats);
-    const bool turning = phase != 0 || step != 0;
-    const std::complex<double> sample_turn = turning ? std::polar(1.0, step) : 1;
-    const std::complex<double> start = turning ? std::polar(1.0, phase) : 1;
-    std::complex<double> lanes_turn = 1;
+    const bool rotating = phase != 0 || step != 0;
+    const std::complex<double> sample_step = rotating ? std::polar(1.0, step) : 1;
+    const std::complex<double> start = rotating ? std::polar(1.0, phase) : 1;
+    std::complex<double> lanes_step = 1;
     HWY_ALIGN float first_re[max_lanes], first_im[max_lanes];
-    for (int lane = 0; lane < lanes; ++lane, lanes_turn *= sample_turn * sample_turn) {
-        first_re[lane] = (start * lanes_turn).real();
-        first_im[lane] = (start * lanes_turn).imag();
+    for (int lane = 0; lane < lanes; ++lane, lanes_step *= sample_step * sample_step) {
+        first_re[lane] = (start * lanes_step).real();
+        first_im[lane] = (start * lanes_step).imag();
     }
     Vector by_re = hn::Load(floats, first_re), by_im = hn::Load(floats, first_im);
-    const Vector odd_re = hn::Set(floats, sample_turn.real());
-    const Vector odd_im = hn::Set(floats, sample_turn.imag());
-    const Vector next_re = hn::Set(floats, lanes_turn.real());
-    const Vector next_im = hn::Set(floats, lanes_turn.imag());
+    const Vector odd_re = hn::Set(floats, sample_step.real());
+    const Vector odd_im = hn::Set(floats, sample_step.imag());
+    const Vector next_re = hn::Set(floats, lanes_step.real());
+    const Vector next_im = hn::Set(floats, lanes_step.imag());
 
     for (int n = 0; n < chips; n += lanes) {
         Vector re0, im0, re1, im1;
         hn::LoadInterleaved4(floats, parts(in + 2 * n), re0, im0, re1, im1);
-        if (turning) {
-            turn(re0, im0, by_re, by_im);
-            turn(re1, im1, by_re, by_im);
-            turn(re1, im1, odd_re, odd_im);
-            turn(by_re, by_im, next_re, next_im);
+        if (rotating) {
+            rotate_by(re0, im0, by_re, by_im);
+            rotate_by(re1, im1, by_re, by_im);
+            rotate_by(re1, im1, odd_re, odd_im);
+            rotate_by(by_re, by_im, next_re, next_im);
         }
         hn::Store(re0, floats, planes.re[0] + n);
         hn::Store(im0, floats, planes.im[0] + n);
@@ -161,15 +161,15 @@ HWY_INLINE Vector one_plus_power(Vector re, Vector im, float scale)
                    hn::Set(floats, 1e15f));
 }
 
-void add_llr(const Sample* values, const Sample* turns, int count, Sample mean, float empty,
+void add_llr(const Sample* values, const Sample* rotations, int count, Sample mean, float empty,
              float full, float weight, float* sums)
 {
     for (int i = 0; i < count; i += hn::Lanes(floats)) {
         Vector re, im, by_re, by_im;
         hn::LoadInterleaved2(floats, parts(values + i), re, im);
-        if (turns != nullptr) {
-            hn::LoadInterleaved2(floats, parts(turns + i), by_re, by_im);
-            turn(re, im, by_re, by_im);
+        if (rotations != nullptr) {
+            hn::LoadInterleaved2(floats, parts(rotations + i), by_re, by_im);
+            rotate_by(re, im, by_re, by_im);
         }
         const Vector misfit = one_plus_power(hn::Sub(re, hn::Set(floats, mean.real())),
                                              hn::Sub(im, hn::Set(floats, mean.imag())), full);
@@ -188,8 +188,9 @@ void subtract_ramp(const Sample* values, int count, Sample gain, Sample step, Sa
         Vector re, im, from_re, from_im;
         hn::LoadInterleaved2(floats, parts(values + i), re, im);
         hn::LoadInterleaved2(floats, parts(from + i), from_re, from_im);
-        turn(re, im, hn::MulAdd(place, hn::Set(floats, step.real()), hn::Set(floats, gain.real())),
-             hn::MulAdd(place, hn::Set(floats, step.imag()), hn::Set(floats, gain.imag())));
+        rotate_by(re, im,
+                  hn::MulAdd(place, hn::Set(floats, step.real()), hn::Set(floats, gain.real())),
+                  hn::MulAdd(place, hn::Set(floats, step.imag()), hn::Set(floats, gain.imag())));
         hn::StoreInterleaved2(hn::Sub(from_re, re), hn::Sub(from_im, im), floats,
                               reinterpret_cast<float*>(from + i));
     }
@@ -211,20 +212,21 @@ void interpolate(const Sample* in, const float* taps, int count, double phase, d
         hn::StoreU(first, floats, reinterpret_cast<float*>(out) + i);
         hn::StoreU(second, floats, reinterpret_cast<float*>(out) + i + lanes);
     }
-    const std::complex<double> sample_turn = std::polar(1.0, step), start = std::polar(1.0, phase);
-    std::complex<double> lanes_turn = 1;
+    const std::complex<double> sample_step = std::polar(1.0, step), start = std::polar(1.0, phase);
+    std::complex<double> lanes_step = 1;
     HWY_ALIGN float first_re[max_lanes], first_im[max_lanes];
-    for (int lane = 0; lane < lanes; ++lane, lanes_turn *= sample_turn) {
-        first_re[lane] = (start * lanes_turn).real();
-        first_im[lane] = (start * lanes_turn).imag();
+    for (int lane = 0; lane < lanes; ++lane, lanes_step *= sample_step) {
+        first_re[lane] = (start * lanes_step).real();
+        first_im[lane] = (start * lanes_step).imag();
     }
     Vector by_re = hn::Load(floats, first_re), by_im = hn::Load(floats, first_im);
     for (int i = 0; i < count; i += lanes) {
         Vector re, im;
         hn::LoadInterleaved2(floats, parts(out + i), re, im);
-        turn(re, im, by_re, by_im);
+        rotate_by(re, im, by_re, by_im);
         hn::StoreInterleaved2(re, im, floats, reinterpret_cast<float*>(out + i));
-        turn(by_re, by_im, hn::Set(floats, lanes_turn.real()), hn::Set(floats, lanes_turn.imag()));
+        rotate_by(by_re, by_im, hn::Set(floats, lanes_step.real()),
+                  hn::Set(floats, lanes_step.imag()));
     }
 }
 
@@ -316,10 +318,10 @@ float sum_log_powers(const Sample* values, int count, float floor)
     return HWY_DYNAMIC_DISPATCH(sum_log_powers)(values, count, floor);
 }
 
-void add_llr(const Sample* values, const Sample* turns, int count, Sample mean, float empty,
+void add_llr(const Sample* values, const Sample* rotations, int count, Sample mean, float empty,
              float full, float weight, float* sums)
 {
-    HWY_DYNAMIC_DISPATCH(add_llr)(values, turns, count, mean, empty, full, weight, sums);
+    HWY_DYNAMIC_DISPATCH(add_llr)(values, rotations, count, mean, empty, full, weight, sums);
 }
 
 void subtract_ramp(const Sample* values, int count, Sample gain, Sample step, Sample* from)

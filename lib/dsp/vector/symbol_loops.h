@@ -31,9 +31,9 @@ void blend(const Sample* values, int count, float scale, float penalty, float* o
 /// Σ ln(|value|² + floor)
 float sum_log_powers(const Sample* values, int count, float floor);
 
-/// sums += weight · ln((1 + empty · |value|²) / (1 + full · |value · turn − mean|²)). Null `turns`
-/// are 1.
-void add_llr(const Sample* values, const Sample* turns, int count, Sample mean, float empty,
+/// sums += weight · ln((1 + empty · |value|²) / (1 + full · |value · rotation − mean|²)). Null
+/// `rotations` are 1.
+void add_llr(const Sample* values, const Sample* rotations, int count, Sample mean, float empty,
              float full, float weight, float* sums);
 
 /// from[n] −= values[n] · (gain + step · n)

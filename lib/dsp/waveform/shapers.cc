@@ -66,12 +66,12 @@ void SweepShaper::fill(Burst& burst, Sample* out)
         const double end = first < wrap ? std::min(wrap, chirp_.chips) : chirp_.chips;
         const int count = std::clamp<double>(std::ceil((end - first) / step_), 1, block - done);
         const double frequency = double(chirp_.shift) / size_ - (first < wrap ? 0.5 : 1.5);
-        const double rate = 0.5 / size_, turn = chirp_.down ? -2 * pi : 2 * pi;
+        const double rate = 0.5 / size_, radians_a_cycle = chirp_.down ? -2 * pi : 2 * pi;
         for (int n = 0; n < count; ++n) {
             const double time = first + n * step_;
             // The offset makes the cycles positive, so that truncating rounds them.
             const double cycles = time * (frequency + rate * time) + 8192.5;
-            angles[done + n] = turn * (cycles - int(cycles) - 0.5);
+            angles[done + n] = radians_a_cycle * (cycles - int(cycles) - 0.5);
         }
         done += count;
         sample_ += count;

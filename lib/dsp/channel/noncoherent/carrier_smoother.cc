@@ -32,10 +32,10 @@ constexpr double first_offset = 5;       ///< bins
 constexpr double curvature_memory = 0.9; ///< a warm-up flattens out
 constexpr double outlier_share = 0.03;   ///< another signal, or noise, won the symbol
 
-constexpr int jump_witnesses = 4;   ///< symbols that must agree with the first after a jump
-constexpr double jump_cost = 9;     ///< nats
-constexpr double jump_variance = 4; ///< bins²
-constexpr double surprise_sigmas = 2;
+constexpr int confirming_symbols = 4; ///< symbols that must agree with the first after a jump
+constexpr double jump_cost = 9;       ///< nats
+constexpr double jump_variance = 4;   ///< bins²
+constexpr double gate_sigmas = 2;
 
 using Vector = std::array<double, 3>;
 using Matrix = std::array<Vector, 3>;
@@ -130,15 +130,17 @@ private:
         const OffsetSample& sample = samples_[first];
         double gain = -jump_cost - log_density(sample, state_[0], covariance_[0][0]);
         for (std::size_t i = first + 1;
-             i < samples_.size() && samples_[i].time <= sample.time + jump_witnesses; ++i) {
+             i < samples_.size() && samples_[i].time <= sample.time + confirming_symbols; ++i) {
             const double time = samples_[i].time - sample.time;
             const double expected = advanced(state_, time)[0];
-            const double doubt =
+            const double prediction_variance =
                 time * time * (covariance_[1][1] + time * time * covariance_[2][2] / 4);
             if (samples_[i].variance > 0)
-                gain += log_density(samples_[i], expected + error, sample.variance + doubt) -
+                gain += log_density(samples_[i], expected + error,
+                                    sample.variance + prediction_variance) -
                         log_density(samples_[i], expected,
-                                    covariance_[0][0] + 2 * time * covariance_[0][1] + doubt);
+                                    covariance_[0][0] + 2 * time * covariance_[0][1] +
+                                        prediction_variance);
         }
         return gain > 0;
     }
@@ -149,8 +151,7 @@ private:
         double error = 0, weight = 0;
         if (sample.variance > 0) {
             error = std::remainder(sample.value - state_[0], sample.period);
-            if (error * error >
-                    surprise_sigmas * surprise_sigmas * (covariance_[0][0] + sample.variance) &&
+            if (error * error > gate_sigmas * gate_sigmas * (covariance_[0][0] + sample.variance) &&
                 jumps_at(i, error)) {
                 covariance_[0][0] += jump_variance;
                 track_.jump_times.push_back(sample.time);

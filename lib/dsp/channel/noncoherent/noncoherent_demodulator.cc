@@ -21,9 +21,10 @@ namespace
 
 /// Doppler spreads, in bins to each side. The widest also serves for an echo.
 constexpr double spreads[] = {0, 0.08, 0.2, 0.45, 0.9, 1.7, 3};
-constexpr std::size_t doppler_witnesses = 24; ///< symbols that choose among them
-constexpr double doppler_margin =
-    10; ///< nats behind the best, beyond which wider ones are not tried
+constexpr std::size_t doppler_symbols = 24; ///< symbols that choose among them
+
+/// Nats behind the best, beyond which wider ones are not tried.
+constexpr double doppler_margin = 10;
 
 /// Of a chirp's power, in each bin: filters, and the ripple of a Tone.
 constexpr double model_error = 4e-4;
@@ -164,7 +165,7 @@ double NoncoherentDemodulator::trust_in(const Row& row) const
 void NoncoherentDemodulator::choose_doppler(bool synchronised)
 {
     std::pair<double, double> best{-HUGE_VAL, 0};
-    const std::size_t stride = 1 + (rows_.size() - preamble_rows_) / doppler_witnesses;
+    const std::size_t stride = 1 + (rows_.size() - preamble_rows_) / doppler_symbols;
     for (const double spread : spreads) {
         spread_ = spread;
         double sum = 0;

@@ -44,14 +44,14 @@ double typical_power(const Sample* bins, int size)
     return std::exp(symbol_loops::sum_log_powers(bins, size, silence) / size + euler_gamma);
 }
 
-BinNoise NoiseFollower::guess(const Sample* bins, int size)
+BinNoise NoiseEstimator::guess(const Sample* bins, int size)
 {
     log_sum_ = symbol_loops::sum_log_powers(bins, size, silence);
     const double typical = followed(typical_, std::exp(log_sum_ / size + euler_gamma), size);
     return {typical, typical * std::exp(std::max(0.0, spikiness_)), tails_for(spikiness_, size)};
 }
 
-BinNoise NoiseFollower::measure(const Sample* bins, int size, const std::vector<int>& own)
+BinNoise NoiseEstimator::measure(const Sample* bins, int size, const std::vector<int>& own)
 {
     double energy = symbol_loops::energy(bins, size), log_sum = log_sum_;
     for (const int bin : own) {

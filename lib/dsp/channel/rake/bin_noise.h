@@ -18,7 +18,7 @@ double typical_power(const Sample* bins, int size);
 
 /// Follows BinNoise through a frame. It averages while the noise is steady, and jumps when it
 /// changes.
-class NoiseFollower
+class NoiseEstimator
 {
 public:
     /// Before a symbol's chirps are known.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Two ramps correct a first guess: the delay, whose rate is the clock error, and the frequency,
-// whose rate is the drift. Frequency is measured by the turn of the gain between symbols, and the
-// phase of the cuts is its integral. What is left of the phase belongs to the paths' gains.
+// whose rate is the drift. Frequency is measured by the gain's phase rotation between symbols, and
+// the phase of the cuts is its integral. What is left of the phase belongs to the paths' gains.
 
 #include "dsp/channel/rake/cfo_sfo_tracker.h"
 

@@ -30,10 +30,10 @@ public:
     /// The symbol came `chips` later than it was cut.
     void observe_delay(const Cut& cut, double chips, double variance);
 
-    /// The gain turned by `angle` from one cut to a later one.
+    /// The gain's phase advanced by `angle` from one cut to a later one.
     void observe_rotation(const Cut& from, const Cut& to, double angle, double variance);
 
-    /// The sync state at time 0 of the steady sync state that fits all observations.
+    /// The steady CFO, drift and SFO that fit all observations best, as the state at time 0.
     SyncState fitted() const;
 
 private:
@@ -46,7 +46,8 @@ private:
     double time_ = 0, phase_ = 0;
 };
 
-/// The steady sync state through the sync states of consecutive symbols, as that of the first.
+/// The least-squares fit of a steady drift and SFO to consecutive symbols, as the first one's
+/// state.
 SyncState fit_steady_state(const std::vector<SyncState>& sync_states, int size);
 
 } // namespace gr::fscss::dsp

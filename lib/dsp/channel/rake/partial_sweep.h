@@ -6,7 +6,7 @@
 namespace gr::fscss::dsp
 {
 
-/// Whether the up-chirps with these responses belong to a frame that lies beside the channel.
+/// Whether the up-chirps with these responses are adjacent-channel leakage.
 /// `noise` is that of a bin.
 bool is_partial_sweep(const std::vector<Response>& up_chirps, double noise);
 

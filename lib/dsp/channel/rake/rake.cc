@@ -29,18 +29,18 @@ constexpr double misfit_mean = 0.001;
 
 constexpr float nats_per_cost = 0.3; ///< finer would slow the beam search and gain nothing
 
-/// A symbol that removes less of the doubt about a gain than this is left out.
-constexpr double least_insight = 0.15;
+/// A symbol that removes less of the variance of a gain's estimate than this is left out.
+constexpr double least_information = 0.15;
 
-double floor_of(const HeardSymbol& symbol, const TapProfile& profile, double power)
+double floor_of(const ReceivedSymbol& symbol, const TapProfile& profile, double power)
 {
     return symbol.noise.typical + misfit_now * power + misfit_mean * profile.total();
 }
 
 } // namespace
 
-HeardSymbol::HeardSymbol(const Sample* bins, int size, const Sample* rotations, Slope slope,
-                         int chirps, bool grouped)
+ReceivedSymbol::ReceivedSymbol(const Sample* bins, int size, const Sample* rotations, Slope slope,
+                               int chirps, bool grouped)
     : rotations(rotations), slope(slope), chirps(chirps), grouped(grouped)
 {
     padded.reserve(size + 2 * max_echo_chips);
@@ -49,13 +49,13 @@ HeardSymbol::HeardSymbol(const Sample* bins, int size, const Sample* rotations, 
     padded.insert(padded.end(), bins, bins + max_echo_chips);
 }
 
-Sample HeardSymbol::at(int bin, int tap) const
+Sample ReceivedSymbol::at(int bin, int tap) const
 {
     const Sample value = padded[bin + 2 * max_echo_chips - tap] * (rotations ? rotations[bin] : 1);
     return slope == Slope::up ? value : std::conj(value);
 }
 
-std::vector<int> HeardSymbol::filled(const Symbol& sent, const std::vector<int>& taps) const
+std::vector<int> ReceivedSymbol::filled(const Symbol& sent, const std::vector<int>& taps) const
 {
     std::vector<int> own;
     for (const int bin : sent)
@@ -67,7 +67,8 @@ std::vector<int> HeardSymbol::filled(const Symbol& sent, const std::vector<int>&
     return own;
 }
 
-bool HeardSymbol::shared(const Symbol& sent, int chirp, int tap, const std::vector<int>& taps) const
+bool ReceivedSymbol::shared(const Symbol& sent, int chirp, int tap,
+                            const std::vector<int>& taps) const
 {
     for (int other = 0; other < int(sent.size()); ++other)
         for (std::size_t i = 0; other != chirp && i < taps.size(); ++i)
@@ -76,7 +77,7 @@ bool HeardSymbol::shared(const Symbol& sent, int chirp, int tap, const std::vect
     return false;
 }
 
-Response HeardSymbol::response(const Symbol& sent, const std::vector<int>& taps, int reach) const
+Response ReceivedSymbol::response(const Symbol& sent, const std::vector<int>& taps, int reach) const
 {
     Response response;
     for (int tap = max_echo_chips - reach; tap <= max_echo_chips + reach; ++tap) {
@@ -93,7 +94,7 @@ Response HeardSymbol::response(const Symbol& sent, const std::vector<int>& taps,
     return response;
 }
 
-const std::vector<Peak>& Rake::weigh(const HeardSymbol& symbol, const TapProfile& profile,
+const std::vector<Peak>& Rake::weigh(const ReceivedSymbol& symbol, const TapProfile& profile,
                                      const ByTap<Gain>& gains)
 {
     symbol_ = &symbol;
@@ -168,11 +169,11 @@ ByTap<GainSample> Rake::measure(const TapProfile& profile, const ByTap<Gain>& ga
                 mean += probability * error;
                 power += probability * std::norm(error);
             });
-            const double insight = 1 - std::max(0.0, power - std::norm(mean)) / expected;
-            if (insight < least_insight)
+            const double information = 1 - std::max(0.0, power - std::norm(mean)) / expected;
+            if (information < least_information)
                 continue;
-            const double weight = 1 / (chirps * noise_ + expected * (1 / insight - 1));
-            sum += weight * (gain.mean + mean / insight);
+            const double weight = 1 / (chirps * noise_ + expected * (1 / information - 1));
+            sum += weight * (gain.mean + mean / information);
             precision += weight;
         }
         if (precision > 0)
@@ -181,7 +182,7 @@ ByTap<GainSample> Rake::measure(const TapProfile& profile, const ByTap<Gain>& ga
     return samples;
 }
 
-ByTap<GainSample> Rake::measure(const HeardSymbol& symbol, const Response& response,
+ByTap<GainSample> Rake::measure(const ReceivedSymbol& symbol, const Response& response,
                                 const TapProfile& profile)
 {
     const double noise = floor_of(symbol, profile, response.power(profile.active()));

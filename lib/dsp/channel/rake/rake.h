@@ -12,7 +12,7 @@ namespace gr::fscss::dsp
 {
 
 /// A symbol as it was cut out.
-struct HeardSymbol {
+struct ReceivedSymbol {
     /// With max_echo_chips more on each side, wrapped around.
     std::vector<Sample> padded;
     const Sample* rotations; ///< by bin: what makes its peak real; null for none
@@ -21,8 +21,8 @@ struct HeardSymbol {
     bool grouped; ///< as in FrameLayout
     BinNoise noise{};
 
-    HeardSymbol(const Sample* bins, int size, const Sample* rotations, Slope slope, int chirps,
-                bool grouped);
+    ReceivedSymbol(const Sample* bins, int size, const Sample* rotations, Slope slope, int chirps,
+                   bool grouped);
 
     int size() const { return padded.size() - 2 * max_echo_chips; }
     const Sample* bins() const { return &padded[max_echo_chips]; }
@@ -43,13 +43,13 @@ struct HeardSymbol {
 template <class Value>
 using ByTap = std::array<Value, tap_count>;
 
-/// Combines a symbol's paths: their gains to the likelihood of each chirp, and the chirps to
-/// measurements of the gains.
+/// A RAKE combiner of a symbol's paths: their gains to the likelihood of each chirp, and the chirps
+/// to measurements of the gains.
 class Rake
 {
 public:
     /// Weigh a symbol, and return its likeliest chirps. The symbol must outlive the calls below.
-    const std::vector<Peak>& weigh(const HeardSymbol& symbol, const TapProfile& profile,
+    const std::vector<Peak>& weigh(const ReceivedSymbol& symbol, const TapProfile& profile,
                                    const ByTap<Gain>& gains);
 
     /// Add the rows of the symbol weighed.
@@ -59,7 +59,7 @@ public:
     ByTap<GainSample> measure(const TapProfile& profile, const ByTap<Gain>& gains) const;
 
     /// The same for a symbol whose chirps are known.
-    static ByTap<GainSample> measure(const HeardSymbol& symbol, const Response& response,
+    static ByTap<GainSample> measure(const ReceivedSymbol& symbol, const Response& response,
                                      const TapProfile& profile);
 
     /// In Budget's units, since it was last asked.
@@ -68,7 +68,7 @@ public:
 private:
     void choose_any();
 
-    const HeardSymbol* symbol_ = nullptr;
+    const ReceivedSymbol* symbol_ = nullptr;
     double noise_ = 0, work_ = 0;
     std::vector<float> likelihoods_, masked_;
     std::vector<Peak> peaks_;

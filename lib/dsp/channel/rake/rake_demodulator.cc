@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The channel is a few taps (TapProfile), each with a gain that fades at an unknown Doppler spread
 // (FadeBank). A forward pass predicts the gains, weighs each symbol with them (Rake), and learns
-// from it. That pass keeps the paths apart: a peak alone could be either path, of two different
-// chirps. It also steers the cuts (CfoSfoTracker). The gains are then smoothed in both directions,
-// and every symbol is weighed again by what the others say of its gains, twice over.
+// from it (decision-directed channel estimation). That pass keeps the paths apart: a peak alone
+// could be either path, of two different chirps. It also steers the cuts (CfoSfoTracker). The gains
+// are then smoothed in both directions, and every symbol is weighed again by what the others say of
+// its gains, twice over.
 
 #include "dsp/channel/rake/rake_demodulator.h"
 
@@ -27,14 +28,14 @@ constexpr double score_memory = 0.9;
 constexpr double about_as_well = 2.5; ///< nats
 
 constexpr float sure_certainty = 0.6;    ///< less certain chirps do not steer
-constexpr double max_steering_gap = 3.5; ///< symbols; over more, a turn could be a cycle off
+constexpr double max_steering_gap = 3.5; ///< symbols; over more, the phase could slip a cycle
 
 // Variances that no strength of signal removes.
 constexpr double lone_path_jitter = 0.003; ///< chips²
 constexpr double multipath_jitter = 0.05;  ///< chips²; paths that overlap move their peak
 constexpr double least_rotation = 1e-3;    ///< rad²
 
-/// A fade's turn lasts for several symbols, which the ramp would count as independent.
+/// A fade rotates the phase for several symbols, which the tracker would count as independent.
 constexpr double rotation_persistence = 3;
 
 } // namespace
@@ -104,8 +105,8 @@ Level RakeDemodulator::level() const
     return {std::max(profile_.total(), *median), *median};
 }
 
-RakeDemodulator::Row& RakeDemodulator::hear(CfoSfoTracker& tracker, double time, Slope slope,
-                                            bool rotated, int chirps, bool grouped)
+RakeDemodulator::Row& RakeDemodulator::receive(CfoSfoTracker& tracker, double time, Slope slope,
+                                               bool rotated, int chirps, bool grouped)
 {
     const CfoSfoTracker::Cut cut = tracker.cut(time);
     const Sample* bins = sampler_.bins(cut.sync_state, slope);
@@ -119,7 +120,7 @@ RakeDemodulator::Row& RakeDemodulator::hear(CfoSfoTracker& tracker, double time,
 
 Response RakeDemodulator::learn(Row& row, const Symbol& sent, bool sure)
 {
-    HeardSymbol& symbol = row.symbol;
+    ReceivedSymbol& symbol = row.symbol;
     symbol.noise =
         noise_.measure(symbol.bins(), symbol.size(), symbol.filled(sent, profile_.active()));
     const Response response = symbol.response(sent, profile_.active(), profile_.reach());
@@ -142,7 +143,7 @@ std::vector<Response> RakeDemodulator::begin(CfoSfoTracker& tracker)
     rows_.reserve(preamble_rows_);
     std::vector<Response> responses;
     for (const Preamble::Chirp& chirp : chirps) {
-        Row& row = hear(tracker, chirp.time, chirp.slope, true, 1, true);
+        Row& row = receive(tracker, chirp.time, chirp.slope, true, 1, true);
         responses.push_back(learn(row, {sampler_.bin_of(chirp.shift)}, true));
     }
     profile_.fix_reference(responses);
@@ -167,8 +168,8 @@ std::vector<Response> RakeDemodulator::begin(CfoSfoTracker& tracker)
 
 void RakeDemodulator::step_forward(CfoSfoTracker& tracker, const FrameLayout& layout, int symbol)
 {
-    Row& row = hear(tracker, symbol, Slope::up, layout.phy == Phy::lora, layout.chirps_in(symbol),
-                    layout.grouped || symbol < layout.header_symbols);
+    Row& row = receive(tracker, symbol, Slope::up, layout.phy == Phy::lora,
+                       layout.chirps_in(symbol), layout.grouped || symbol < layout.header_symbols);
     doppler_ = forward_doppler();
     ByTap<Gain> gains;
     TapSet active;

@@ -19,8 +19,8 @@ public:
     RakeDemodulator(SymbolSampler& sampler, const Preamble& preamble, double symbol_time,
                     bool far = false);
 
-    /// The preamble, with its LLR, level and taps. For a pass that has read nothing. The leaked
-    /// copy of a frame beside the channel has no LLR.
+    /// The preamble, with its LLR, level and taps. For a pass that has read nothing. Leakage from a
+    /// frame beside the channel gets an LLR of zero.
     Preamble judged();
 
     /// Weigh the layout's symbols. A further call starts from what this one learnt.
@@ -33,14 +33,14 @@ public:
 
 private:
     struct Row {
-        HeardSymbol symbol;
+        ReceivedSymbol symbol;
         CfoSfoTracker::Cut cut;
         bool known = false;
         ByTap<GainSample> samples{};
     };
 
-    Row& hear(CfoSfoTracker& tracker, double time, Slope slope, bool rotated, int chirps,
-              bool grouped);
+    Row& receive(CfoSfoTracker& tracker, double time, Slope slope, bool rotated, int chirps,
+                 bool grouped);
     Response learn(Row& row, const Symbol& sent, bool sure);
     std::vector<Response> begin(CfoSfoTracker& tracker); ///< returns those of the preamble
     void step_forward(CfoSfoTracker& tracker, const FrameLayout& layout, int symbol);
@@ -59,7 +59,7 @@ private:
     // Of one reading.
     std::vector<Row> rows_;
     int preamble_rows_ = 0;
-    NoiseFollower noise_;
+    NoiseEstimator noise_;
     ByTap<FadeBank> banks_;
     TapSet followed_;
     DopplerScores scores_{}, recent_scores_{};

@@ -6,13 +6,13 @@
 namespace gr::fscss::dsp
 {
 
-/// A Kalman filter of a quantity that changes at a steady rate. With no wander it is the
+/// A two-state Kalman filter of a quantity that changes at a steady rate. With no wander it is the
 /// least-squares line through its observations and its first guess.
 class Ramp
 {
 public:
-    /// It starts at zero at `time`, with these standard deviations. `wander` is the variance that
-    /// the value gains in a unit of time.
+    /// It starts at zero at `time`, with these standard deviations. `wander` is the process noise:
+    /// the variance that the value gains in a unit of time.
     Ramp(double time, double value_sigma, double rate_sigma, double wander = 0)
         : time_(time), wander_(wander), value_variance_(value_sigma * value_sigma),
           rate_variance_(rate_sigma * rate_sigma)

@@ -17,7 +17,7 @@ namespace
 // In units of the noise. One symbol's share is limited, since a colliding chirp may be passing.
 constexpr double usual_power = 2.4;
 constexpr double max_power = 6;
-constexpr double seen_surprise = 8;
+constexpr double cusum_threshold = 8;
 
 constexpr double own_leakage = 3e-4; ///< of a symbol's power, which lands in any near bin
 
@@ -58,9 +58,8 @@ void TapProfile::add(const Response& response, double noise)
         tap.sum += power - floor;
         tap.count += 1;
         tap.recent = recent_memory * tap.recent + (1 - recent_memory) * (power - floor);
-        tap.surprise =
-            std::max(0.0, tap.surprise + std::min(power / floor, max_power) - usual_power);
-        seen_[i] = seen_[i] || tap.surprise > seen_surprise;
+        tap.cusum = std::max(0.0, tap.cusum + std::min(power / floor, max_power) - usual_power);
+        seen_[i] = seen_[i] || tap.cusum > cusum_threshold;
     }
 
     const double least = std::max(least_share * total_, least_snr * noise);
@@ -82,7 +81,7 @@ double TapProfile::measured(int i) const
 {
     const Tap& tap = taps_[i];
     return std::max(tap.sum / std::max(1.0, tap.count),
-                    tap.surprise > usual_power ? tap.recent / 2 : 0);
+                    tap.cusum > usual_power ? tap.recent / 2 : 0);
 }
 
 double TapProfile::power(int tap) const

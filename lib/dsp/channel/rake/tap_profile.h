@@ -9,8 +9,8 @@
 namespace gr::fscss::dsp
 {
 
-/// One symbol's response at each delay, scaled to a symbol of one chirp. A delay at which another
-/// of its chirps lies has no weight.
+/// One symbol's impulse response at each delay, scaled to a symbol of one chirp. A delay at which
+/// another of its chirps lies has no weight.
 struct Response {
     std::array<Sample, tap_count> values{};
     std::array<float, tap_count> weights{}; ///< the noise of a value is a bin's, over this
@@ -57,7 +57,7 @@ public:
 
 private:
     struct Tap {
-        double sum = 0, count = 0, recent = 0, surprise = 0;
+        double sum = 0, count = 0, recent = 0, cusum = 0;
     };
     using Fine = std::array<float, 2 * tap_count>; ///< powers at every half chip
 

@@ -22,7 +22,8 @@ public:
     /// Measure the gain of a signal with `share` of the first one's power.
     void measure(const Sample* signal, double share = 1);
 
-    /// Of the latest measurement: its mean power over that of its noise, and its turn a piece.
+    /// Of the latest measurement: its mean power over that of its noise, and its phase rotation in
+    /// rad a piece.
     double prominence() const;
     double rotation() const;
 

@@ -13,7 +13,7 @@ namespace gr::fscss::dsp
 /// All that is known of a decoded frame's signal.
 struct Transmission {
     Phy phy;
-    Preamble preamble; ///< whose `end` is the steady sync state of the whole frame
+    Preamble preamble; ///< whose `end` was fitted to the whole frame
     Symbols symbols;   ///< as a Waveform takes them
 
     double start() const { return preamble.start(); }

@@ -6,7 +6,8 @@
 namespace gr::fscss::dsp
 {
 
-/// Measures a frame's signal and noise from its symbols, as the single-path demodulator reads them.
+/// The SNR estimator: measures a frame's signal and noise from its symbols, as the single-path
+/// demodulator reads them.
 class LevelMeter
 {
 public:

@@ -2,7 +2,8 @@
 // With the phase tracked, a chirp of amplitude A in noise N gives its bin Y the log-likelihood
 // 2·A·Re(Y) / N. A peak with the wrong phase is let off with |Y| less a fixed cost, so a sender
 // whose phase cannot be followed is received as a non-coherent receiver would. Each symbol's
-// likeliest peaks then steer the Tracker, weighted by how certain they are.
+// likeliest peaks then steer the Tracker, weighted by how certain they are (decision-directed
+// tracking).
 
 #include "dsp/channel/single_path/single_path_demodulator.h"
 
@@ -26,7 +27,7 @@ constexpr float wrong_phase_cost = 6; ///< nats; less gives away the gain of kno
 /// An empty bin's cost beside a chirp of the expected strength, which sets the scale of all costs.
 constexpr float empty_bin_cost = 64;
 
-constexpr float max_discriminator = 0.6; ///< squared. Beyond it the neighbour holds another chirp
+constexpr float max_discriminator = 0.6; ///< squared. Beyond it a neighbour holds another chirp
 
 constexpr double steady_factor = 3; ///< a peak's power within which the path has not faded
 
@@ -125,7 +126,7 @@ void SinglePathDemodulator::follow(const std::vector<Peak>& peaks)
         meter_.add_peak(power - noise_, chirps_);
         total += power;
     }
-    doubt_ = std::max(0.0, doubt_ - std::clamp(presence, -1.f, 1.f));
+    symbols_missed_ = std::max(0.0, symbols_missed_ - std::clamp(presence, -1.f, 1.f));
     steady_ &= total * steady_factor > meter_.level().signal &&
                total < steady_factor * meter_.level().signal;
     collision_detector_.add(bins_, bins_of(peaks));

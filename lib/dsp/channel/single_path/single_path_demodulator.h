@@ -34,7 +34,7 @@ public:
     const SoftMetrics& metrics() const { return metrics_; }
 
     /// Roughly for how many symbols the signal has been gone.
-    double symbols_missed() const { return doubt_; }
+    double symbols_missed() const { return symbols_missed_; }
 
     /// Whether the frame is above the noise, steady, and seems to be all there is.
     bool alone() const;
@@ -61,7 +61,7 @@ private:
     SoftMetrics metrics_;
     std::vector<SyncState> sync_states_;
     std::vector<float> nats_per_amplitude_; ///< by symbol
-    double doubt_ = 0;
+    double symbols_missed_ = 0;
     bool steady_ = true;
 
     // The symbol read.

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The state is the carrier's phase, frequency and drift, and the symbol's delay and its rate. From
-// one symbol to the next each integrates the one after it, and gains a little variance (its
-// wander).
+// one symbol to the next each integrates the one after it, and gains a little variance (its wander,
+// the process noise).
 //
 // A peak measures the state in two ways. Its angle is the phase error. Its neighbours are empty
 // when all is right, and otherwise hold, for a peak of 1 at bin l,
 //     (Y[l+1] − conj(Y[l−1])) / 2 = −slope · delay − frequency · exp(−j2πl/M) / 2π,
-// with the frequency's sign turned for a down-chirp. The second term's angle depends on l, so over
-// different chirps the two errors part, though each moves the peak alike.
+// with the frequency's sign reversed for a down-chirp. The second term's angle depends on l, so
+// over different chirps the two errors part, though each moves the peak alike.
 
 #include "dsp/channel/single_path/tracker.h"
 

@@ -8,7 +8,8 @@
 namespace gr::fscss::dsp
 {
 
-/// A Kalman filter for the carrier and the chip clock of one frame, stepped once a symbol.
+/// A Kalman filter for the carrier (CFO) and the chip clock (SFO) of one frame, stepped once a
+/// symbol. It does the work of a third-order PLL and a second-order DLL.
 ///
 /// The two are tracked apart, since they need not come from one crystal and the carrier frequency
 /// is unknown. The stronger the signal, the more wander the filter allows for: agility is free

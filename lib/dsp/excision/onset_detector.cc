@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dsp/excision/onset_watch.h"
+#include "dsp/excision/onset_detector.h"
 
 #include "dsp/vector/stream_loops.h"
 
@@ -25,9 +25,12 @@ constexpr float least_coherence = 0.5;
 
 } // namespace
 
-OnsetWatch::OnsetWatch(int block) : block_(block), rise_(1 + rise_deviations / std::sqrt(block)) {}
+OnsetDetector::OnsetDetector(int block)
+    : block_(block), rise_(1 + rise_deviations / std::sqrt(block))
+{
+}
 
-void OnsetWatch::add(const Sample* block)
+void OnsetDetector::add(const Sample* block)
 {
     float energy;
     stream_loops::energies(block, 1, block_, &energy);

@@ -6,26 +6,26 @@
 namespace gr::fscss::dsp
 {
 
-/// Tells narrow signals from chirps.
+/// Tells narrow signals from chirps, with an order-statistic CFAR test.
 ///
 /// In one window a slow chirp is as narrow as FSK. But every symbol sweeps the whole bandwidth, so
 /// the mean over a symbol's time on each side of a window is flat, whatever the chirps' number,
 /// shifts and levels. The median of that mean is the floor. A narrow signal is what stands above
-/// the floor both in the window and in the mean. Its bins are turned down by the floor over their
+/// the floor both in the window and in the mean. Its bins are attenuated by the floor over their
 /// power, which is the matched filter for noise that is not white.
-class NarrowFinder
+class NarrowbandDetector
 {
 public:
     using Shares = std::array<float, Spectrogram::size>;
 
     /// Chirps up to this spreading factor are safe.
-    NarrowFinder(double bandwidth, int highest_sf);
+    NarrowbandDetector(double bandwidth, int highest_sf);
 
     /// Windows on each side that a verdict rests on.
     int reach() const { return reach_; }
 
-    /// A quick look: does one strip stand out in this window and in two shortly before it?
-    bool glimpses(const SampleBuffer& buffer, std::int64_t window);
+    /// Does one strip stand out in this window and in two shortly before it?
+    bool spot_check(const SampleBuffer& buffer, std::int64_t window);
 
     enum class Verdict {
         clear,  ///< nothing in the window stands above the floor

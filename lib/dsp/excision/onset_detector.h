@@ -6,14 +6,14 @@
 namespace gr::fscss::dsp
 {
 
-/// Watches a channel's power for the start of a narrow burst, at the cost of one sum a block.
+/// An energy detector for the start of a narrow burst, at the cost of one sum a block.
 ///
 /// A rise is suspect for as long as what it added is coherent from one chip to the next. A chirp
 /// ceases to be so within its first symbol, and noise never is.
-class OnsetWatch
+class OnsetDetector
 {
 public:
-    explicit OnsetWatch(int block);
+    explicit OnsetDetector(int block);
 
     void add(const Sample* block);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dsp/excision/narrow_finder.h"
+#include "dsp/excision/narrowband_detector.h"
 
 #include <bitset>
 
@@ -40,14 +40,14 @@ constexpr float most_weight = 2;
 
 } // namespace
 
-NarrowFinder::NarrowFinder(double bandwidth, int highest_sf)
+NarrowbandDetector::NarrowbandDetector(double bandwidth, int highest_sf)
     : reach_(std::max(least_reach, (2 << highest_sf) / Spectrogram::hop + 1)),
       widest_(std::max<int>(widest_strips, widest_hz / bandwidth * strips / 2)),
       spectrogram_(2 * reach_ + 2)
 {
 }
 
-bool NarrowFinder::glimpses(const SampleBuffer& buffer, std::int64_t window)
+bool NarrowbandDetector::spot_check(const SampleBuffer& buffer, std::int64_t window)
 {
     std::bitset<strips> high;
     high.set();
@@ -63,8 +63,8 @@ bool NarrowFinder::glimpses(const SampleBuffer& buffer, std::int64_t window)
     return true;
 }
 
-NarrowFinder::Verdict NarrowFinder::judge(const SampleBuffer& buffer, std::int64_t window,
-                                          std::int64_t last)
+NarrowbandDetector::Verdict NarrowbandDetector::judge(const SampleBuffer& buffer,
+                                                      std::int64_t window, std::int64_t last)
 {
     window_ = window;
     first_ = std::max<std::int64_t>(window - reach_, 0);
@@ -100,13 +100,13 @@ NarrowFinder::Verdict NarrowFinder::judge(const SampleBuffer& buffer, std::int64
     return !stands_out ? Verdict::clear : seeds_.empty() ? Verdict::brief : Verdict::narrow;
 }
 
-float NarrowFinder::threshold_over(float floor) const
+float NarrowbandDetector::threshold_over(float floor) const
 {
     const float frames = std::max(0.f, floor - noise_spread * spectrogram_.quiet());
     return above_noise * (floor - frames) + above_frames * frames;
 }
 
-bool NarrowFinder::is_hump(int strip) const
+bool NarrowbandDetector::is_hump(int strip) const
 {
     const float flank = floor_ + (lasting_[strip] - floor_) / 4;
     int low = strip, high = strip;
@@ -117,7 +117,7 @@ bool NarrowFinder::is_hump(int strip) const
     return high - low + 1 > widest_;
 }
 
-const Sample* NarrowFinder::interference(const SampleBuffer& buffer)
+const Sample* NarrowbandDetector::interference(const SampleBuffer& buffer)
 {
     std::bitset<strips> marked;
     for (const int seed : seeds_)
@@ -134,7 +134,7 @@ const Sample* NarrowFinder::interference(const SampleBuffer& buffer)
     return spectrogram_.part(buffer, window_, shares);
 }
 
-void NarrowFinder::shares_of_strip(const SampleBuffer& buffer, int strip, Shares& shares)
+void NarrowbandDetector::shares_of_strip(const SampleBuffer& buffer, int strip, Shares& shares)
 {
     const int lowest = strip * strip_bins;
     std::array<float, strip_bins> sums{};
