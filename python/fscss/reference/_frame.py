@@ -54,7 +54,12 @@ def _fields(header: int) -> tuple[int, int, int, int]:
 
 def _is_coded_header(header: int) -> bool:
     version, code, _, length = _fields(header)
-    return version == 1 and code in _RATES and length <= 1024
+    return version in (1, 2) and code in _RATES and length <= 1024
+
+
+def _interleaved_order(symbols: int) -> NDArray[np.intp]:
+    """The order in which the code's steps visit the symbols of a version 2 frame."""
+    return np.argsort(np.arange(symbols, dtype=np.uint32) * np.uint32(0x9E3779B9))
 
 
 def decode_frame(
@@ -82,13 +87,15 @@ def decode_frame(
     if (header := next(filter(_is_coded_header, headers), None)) is None:
         return None
 
-    _, code, chirps, length = _fields(header)
+    version, code, chirps, length = _fields(header)
     bits, group = 8 * (length + 4), size // chirps
     symbols = ceil(bits / (_RATES[code] * chirps * (group.bit_length() - 1)))
     steps = chirps * symbols
     payload_scores = scores[header_symbols:][:symbols, : chirps * group]
     if len(payload_scores) < symbols:
         return None
+    if version == 2:
+        payload_scores = payload_scores[_interleaved_order(symbols)]
     # The steps go through the first group of every symbol, then through the second, and so on.
     by_step = np.concatenate(np.hsplit(payload_scores, chirps))
     widths = [(i + 1) * bits // steps - i * bits // steps for i in range(steps)]

@@ -30,7 +30,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--snr", type=number, default=10.0, metavar="DB", help="in the bandwidth (default 10)"
     )
     add_channel_options(parser)
-    add_link_options(parser, transmit=True, receive=True)
+    parser.add_argument(
+        "--interleave",
+        action=argparse.BooleanOptionalAction,
+        help="send version 2 of the IM frame (the default here), or version 1",
+    )
+    add_link_options(parser, transmit=True, receive=True, own=["interleave"])
 
 
 class _Tally:
@@ -96,7 +101,7 @@ def _snr_line(tally: _Tally, channel: LinkChannel, args: argparse.Namespace) -> 
 
 def run(args: argparse.Namespace) -> int:
     refuse_overwriting(outputs=[PIPE], inputs=[args.file])
-    transmitter = Transmitter(**tx_keywords(args))
+    transmitter = Transmitter(**{"interleave": args.phy != "lora", **tx_keywords(args)})
     settings = transmitter.settings
     channel = LinkChannel(args.snr, **channel_keywords(args, settings))
     data = read_file(args.file)
@@ -116,9 +121,11 @@ def run(args: argparse.Namespace) -> int:
     if tally.whole_after is None:
         verdict = f"did not come back: {tally.assembler.shortfall()}"
     link = f"{settings.phy}, SF{settings.sf}, K={shape.chirps}, rate {shape.code_rate}"
+    link += ", interleaved" * settings.interleave
+    link += ", flat envelope" * (settings.envelope == "flat")
     needed = f"; whole after {tally.whole_after:,}" if args.repair and tally.whole_after else ""
     print(printable(f"{args.file} ({counted(len(data), 'byte')}) {verdict}"))
-    print(f"  link      {link}{', flat envelope' * (settings.envelope == 'flat')}")
+    print(f"  link      {link}")
     if args.channel != "white" or channel.doppler_hz:
         fading = f", fading at {channel.doppler_hz:g} Hz" if channel.doppler_hz else ""
         print(f"  channel   {args.channel}{fading}")

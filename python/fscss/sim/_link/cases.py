@@ -14,13 +14,17 @@ from .rates import FramePoint
 class Case:
     name: str
     levels: Sequence[float]  # dB
-    link: Mapping[str, Any] = field(default_factory=dict)
+    link: Mapping[str, Any] = field(default_factory=dict)  # IM frames are interleaved unless told
     channel: Mapping[str, Any] = field(default_factory=dict)
     length: int = 32
     share: float = 1  # of the frames a point
 
+    @property
+    def settings(self) -> TxSettings:
+        return TxSettings(**{"interleave": self.link.get("phy") != "lora", **self.link})
+
     def points(self) -> list[FramePoint]:
-        settings = TxSettings(**self.link)
+        settings = self.settings
         rates: dict[str, Any] = {
             "bandwidth": settings.bandwidth,
             "sample_rate": settings.sample_rate,
@@ -100,6 +104,101 @@ INTERFERED = {
     ("FSK", "W + 2 dB"): _on_air(CHANNELS["fsk"], 2, relative=True),
 }
 
+
+def _both_versions(
+    name: str, preset: Case, length: int, level: float, channel: Mapping[str, Any]
+) -> tuple[Case, ...]:
+    label, share = f"{name}: {preset.name}, {length} B", 1 if length < 100 else 0.3
+    links = ({**preset.link, "interleave": interleave} for interleave in (False, True))
+    return tuple(Case(label, [level], link, channel, length, share) for link in links)
+
+
+def _gone(symbols: float, first: float, last: float) -> dict[str, Any]:
+    """So many symbols of SF7, from between two others."""
+    return {"gap_chips": 128 * symbols, "gap_start": (128 * first, 128 * last)}
+
+
+_FADING, _BURSTS = CHANNELS["fading"], CHANNELS["bursts"]
+
+#: Each row has a case for version 1 of the frame, and one for version 2.
+INTERLEAVING = (
+    *(_both_versions("Fading", p, n, 0, _FADING) for n in (32, 255) for p in (ROBUST, BALANCED)),
+    _both_versions("Fading", ROBUST, 32, -5, _FADING),
+    _both_versions("Fading", FAST, 255, 5, _FADING),
+    *(
+        _both_versions("4 payload symbols gone", preset, preset.length, 10, _gone(4, 17.25, last))
+        for preset, last in ((ROBUST, 66.25), (BALANCED, 42.25), (FAST, 125.25))
+    ),
+    *(
+        _both_versions(name, preset, 32, level, channel)
+        for name, level, channel in (
+            ("3 symbols gone from the header on", 10, _gone(3, 12.25, 15.25)),
+            ("Bursts", 5, _BURSTS),
+        )
+        for preset in (ROBUST, BALANCED)
+    ),
+)
+
+
+def warm_up(hertz: float, time: float) -> dict[str, Any]:
+    """The fields of a channel whose carrier settles by so much, with this time constant in s."""
+    return {"warm_up_drift": (hertz / time,) * 2, "warm_up_time": (time, time)}
+
+
+def _slow(
+    name: str, link: Mapping[str, Any], level: float, channel: Mapping[str, Any], length: int = 20
+) -> Case:
+    return Case(name, [level], link, channel, length, share=0.2)
+
+
+_LORA_12, _ROBUST_12 = {**_LORA, **_SF12}, {**_ROBUST, **_SF12}
+_LORA_11 = {**_LORA_12, "sf": 11}
+_LONG_FAST = {**_LORA, "sf": 11, "bandwidth": 250e3, "preamble": 16, "sync_word": 0x2B}
+_WARM_UPS = ((100, 0.2), (200, 0.5), (400, 1))
+
+LONG_SYMBOLS = (
+    *(_slow(f"LoRa SF12, {a} Hz in {t} s", _LORA_12, 10, warm_up(a, t)) for a, t in _WARM_UPS),
+    _slow("LoRa SF11, 300 Hz in 0.2 s", _LORA_11, 10, warm_up(300, 0.2)),
+    _slow("LoRa SF12, 100 Hz in 0.2 s", _LORA_12, -20, warm_up(100, 0.2)),
+    *(
+        _slow(f"`robust` SF12, {a} Hz in {t} s", _ROBUST_12, 10, warm_up(a, t))
+        for a, t in _WARM_UPS[:2]
+    ),
+    _slow("Meshtastic LongFast, 60 B, 600 Hz in 0.2 s", _LONG_FAST, 10, warm_up(600, 0.2), 60),
+    *(_slow(f"LoRa SF12, fading at {f} Hz", _LORA_12, 5, {"doppler_hz": f}) for f in (10, 20, 40)),
+    *(_slow(f"LoRa SF11, fading at {f} Hz", _LORA_11, 5, {"doppler_hz": f}) for f in (20, 40)),
+    _slow("`robust` SF12, fading at 10 Hz", _ROBUST_12, 5, {"doppler_hz": 10}),
+    _slow("LoRa SF12, a step of 45 Hz", _LORA_12, 10, {"step_hz": 45}),
+    *(
+        _slow(
+            f"LoRa SF12, 100 B, {ppm} ppm at 169 MHz",
+            _LORA_12,
+            0,
+            {"ppm": ppm, "least_ppm": ppm, "carrier": 169e6},
+            100,
+        )
+        for ppm in (100, 150)
+    ),
+)
+
+_NO_CRC = Case("LoRa 4/5 with no CRC", (), {**_LORA, "crc": False})
+DAMAGE = tuple(
+    Case(f"{name}: {case.name}", [10], {**case.link, **link}, channel, 20, 0.3)
+    for name, link, channel, links in (
+        (
+            "34 samples dropped at 2.4 MS/s",
+            {"sample_rate": 2.4e6},
+            {"dropped_samples": 34},
+            (ROBUST, BALANCED, LORA, _NO_CRC),
+        ),
+        ("A step of 260 Hz at SF9", {"sf": 9}, {"step_hz": 260}, (ROBUST, BALANCED, LORA, _NO_CRC)),
+        ("Far echo", {}, CHANNELS["far-echo"], (ROBUST, BALANCED, LORA)),
+        ("Sync word gone", {}, _gone(2, 8, 8), (BALANCED, LORA)),
+        ("Down-chirps gone", {}, _gone(2.25, 10, 10), (BALANCED, LORA)),
+    )
+    for case in links
+)
+
 _ORBIT = {"drift": 140, "carrier": 437e6}
 SPOT_CHECKS = (
     Case("`robust`", (-10,), _ROBUST),
@@ -136,6 +235,9 @@ CASES = (
     *OTHER_LINKS,
     *IMPAIRMENTS,
     *(case for row in (*MOVING.values(), *INTERFERED.values()) for case in row),
+    *(case for row in INTERLEAVING for case in row),
+    *LONG_SYMBOLS,
+    *DAMAGE,
     *SPOT_CHECKS,
     ESTIMATES,
 )

@@ -19,6 +19,7 @@ _CODE_RATES = ("1/2", "7/9", "13/14")
 # A frame costs twice as much to simulate with each SF, so the higher ones get the presets alone.
 _CHIRPS = {5: (1, 2, 4, 8), 6: (1, 2, 4, 8), 7: (1, 2, 4), 8: (1, 2, 4)}
 _SLOW_SF = 10  # from here up, they also get fewer frames
+_FADING_FACTOR = 8
 _STYLES = {1: "C0o", 2: "C1s", 4: "C2^", 8: "C3D"}
 
 _WHITE = LinkChannel(0)
@@ -31,10 +32,10 @@ _CHANNELS = {
 }
 # Each IM preset, and one chirp at a lower SF in about the same airtime.
 _RIVALS = (
-    (TxSettings(preset="balanced"), 32),
-    (TxSettings(sf=6, chirps=1, code_rate="2/3"), 32),
-    (TxSettings(preset="fast"), 255),
-    (TxSettings(sf=5, chirps=1, code_rate="7/8"), 255),
+    (TxSettings(preset="balanced", interleave=True), 32),
+    (TxSettings(sf=6, chirps=1, code_rate="2/3", interleave=True), 32),
+    (TxSettings(preset="fast", interleave=True), 255),
+    (TxSettings(sf=5, chirps=1, code_rate="7/8", interleave=True), 255),
 )
 
 
@@ -67,7 +68,7 @@ def _settings(sf: int) -> Iterator[TxSettings]:
     rates = (*_CODE_RATES, "none") if sf == min(_CHIRPS) else _CODE_RATES
     pairs = {(chirps, rate) for chirps in _CHIRPS.get(sf, ()) for rate in rates}
     for chirps, rate in sorted(pairs | {(shape.chirps, shape.code_rate) for shape in shapes}):
-        yield TxSettings(sf=sf, chirps=chirps, code_rate=rate)
+        yield TxSettings(sf=sf, chirps=chirps, code_rate=rate, interleave=True)
 
 
 def _by_peak(case: Case) -> Case | None:
@@ -76,6 +77,12 @@ def _by_peak(case: Case) -> Case | None:
     if case.settings.phy == "lora":
         return case
     return Case(replace(case.settings, envelope="flat"), case.length, replace(_WHITE, peak=True))
+
+
+def _frames_for(case: Case, frames: int) -> int:
+    if case.channel.doppler_hz:  # its losses fall slowly with the level
+        return _FADING_FACTOR * frames
+    return max(LEAST_FRAMES, frames // 2) if case.settings.sf >= _SLOW_SF else frames
 
 
 def _row(case: Case, found: dict[Case, Threshold]) -> _Row:
@@ -136,7 +143,7 @@ def _contest(rows: Sequence[_Row]) -> str:
 
 
 def _plot(rows: Sequence[_Row], path: Path) -> None:
-    title = f"{rows[0].length} bytes in 125 kHz. Lines join each K's best settings; SFs are LoRa's"
+    title = f"{rows[0].length} bytes in 125 kHz. Each K's best settings are joined, the rest hollow"
     with mean_and_peak_axes(path, "SNR for 10% lost", "Payload (kbit/s)", title) as panels:
         panels[1].sharex(panels[0])
         for axes, level in zip(panels, ("mean_snr_db", "peak_snr_db"), strict=True):
@@ -165,7 +172,8 @@ def study_frontier(
 ) -> str:
     """Write frontier.png, frontier.csv and report.md to a folder, and return the report.
 
-    Each threshold is searched with `frames` frames of `length` bytes, or half as many from SF10 up.
+    Each threshold is searched with `frames` frames of `length` bytes: half as many from SF10 up,
+    and eight times as many in fading.
     """
     grid = [Case(each, length, _WHITE) for sf in sorted(set(sfs)) for each in _settings(sf)]
     if not grid:
@@ -180,8 +188,7 @@ def study_frontier(
     by_mean = grid + contest
     cases = [*by_mean, *filter(None, map(_by_peak, by_mean))]
     found: dict[Case, Threshold] = {}
-    for slow, count in (False, frames), (True, max(LEAST_FRAMES, frames // 2)):
-        part = (case for case in cases if (case.settings.sf >= _SLOW_SF) == slow)
+    for count, part in grouped(cases, lambda case: _frames_for(case, frames)).items():
         found |= find_thresholds(part, count, seed, runner)
     grid_rows, contest_rows = ([_row(case, found) for case in part] for part in (grid, contest))
     write_csv(grid_rows + contest_rows, folder / "frontier.csv")

@@ -4,7 +4,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ... import RxSettings, TxSettings
+from ... import RxSettings
 from .._results.curves import crossing, decibels, difference
 from .._results.plots import check_plot_path, grouped, plot_frame_curves, plot_loads
 from .._results.tables import markdown_table, write_csv
@@ -54,15 +54,28 @@ class _Results:
             ["Frames lost on", "SNR", *(case.name for case in cases.PRESETS)], rows
         )
 
-    def spot_checks(self) -> str:
+    def interleaving(self) -> str:
         rows = [
-            [case.name, decibels(row.snr_db, "g"), f"{row.lost} of {row.frames:,}"]
-            for case in cases.SPOT_CHECKS
+            [row[0].name, decibels(row[0].levels[0], "g")]
+            + [f"{self.of(case)[0].per:.1%}" for case in row]
+            for row in cases.INTERLEAVING
+        ]
+        return markdown_table(["Frames lost", "SNR", "Version 1", "Interleaved"], rows)
+
+    def counts(self, table: Sequence[Case]) -> str:
+        rows = [
+            [
+                case.name,
+                decibels(row.snr_db, "g"),
+                f"{row.lost} of {row.frames:,}" + f"; {row.wrong} came wrong" * bool(row.wrong),
+            ]
+            for case in table
             for row in self.of(case)
         ]
         return markdown_table(["Link", "SNR", "Frames lost"], rows)
 
     def wrong_payloads(self) -> str:
+        checked = (rate for point, rate in self.rates.items() if point.settings.crc)
         rows = [
             [
                 phy,
@@ -71,7 +84,7 @@ class _Results:
                     for name in ("frames", "lost", "wrong")
                 ),
             ]
-            for phy, rates in grouped(self.rates.values(), lambda rate: rate.phy).items()
+            for phy, rates in grouped(checked, lambda rate: rate.phy).items()
         ]
         return markdown_table(["PHY", "Frames sent", "Lost", "Wrong payloads delivered"], rows)
 
@@ -111,7 +124,7 @@ def _under_load(folder: Path, frames: int, seed: int, runner: Runner | None) -> 
     curves = {
         case.name + " `--thorough`" * thorough: {
             load: Measurement(
-                LoadPoint(TxSettings(**case.link), load, thorough, -(-frames // streams)),
+                LoadPoint(case.settings, load, thorough, -(-frames // streams)),
                 _NEVER,
                 streams,
                 seed,
@@ -173,10 +186,13 @@ def study_link(
     report = (
         f"## Sensitivity\n\n{results.sensitivity()}\n## Impairments\n\n{results.impairments()}\n"
         f"## Fading and echoes\n\n{results.on_air(cases.MOVING)}\n"
+        f"## Interleaving\n\n{results.interleaving()}\n"
+        f"## Long symbols\n\n{results.counts(cases.LONG_SYMBOLS)}\n"
+        f"## Jumps, gaps and far echoes\n\n{results.counts(cases.DAMAGE)}\n"
         f"## Other signals\n\n{results.on_air(cases.INTERFERED)}\n"
         "W is the 10% point in white noise.\n\n"
         f"## Collisions\n\n{_under_load(folder, frames, seed, runner)}\n"
-        f"## Above the threshold\n\n{results.spot_checks()}\n"
+        f"## Above the threshold\n\n{results.counts(cases.SPOT_CHECKS)}\n"
         f"## Estimates\n\n{results.estimates()}\n## False frames\n\n"
         f"{results.wrong_payloads()}\nFrames from {seconds} s of noise and {seconds} s of "
         f"tones, for each PHY: {false_frames}.\n"
