@@ -26,6 +26,8 @@ constexpr double most_absence = 0.5;
 constexpr double presence_bar = 1;
 constexpr double most_against_chirps = 4;
 
+constexpr int up_chirp_run = 5; ///< symbols with one peak, which a payload hardly ever has
+
 } // namespace
 
 int SymbolCensus::likeliest_chirps() const
@@ -59,6 +61,16 @@ void SymbolCensus::add(const Sample* bins)
                         (llr > -most_absence ? std::min(llr, most_presence) : -most_absence));
     if (presence_.back() > presence_[length_])
         length_ = symbols();
+
+    const int bin = std::max_element(powers.begin(), powers.end()) - powers.begin();
+    const bool repeats = best > presence_bar && ((bin - last_bin_ + 1) & (size_ - 1)) <= 2;
+    repeats_ = repeats ? repeats_ + 1 : 1;
+    last_bin_ = bin;
+    if ((ended_ = repeats_ == up_chirp_run && symbols() > up_chirp_run)) {
+        for (int i = symbols() - up_chirp_run + 1; i <= symbols(); ++i)
+            presence_[i] = presence_[i - 1] - most_absence;
+        length_ = std::max_element(presence_.begin(), presence_.end()) - presence_.begin();
+    }
 }
 
 } // namespace gr::fscss::dsp

@@ -29,6 +29,9 @@ public:
     }
     double length_llr(int symbols) const { return presence_[symbols] - presence_[length_]; }
 
+    /// Whether the up-chirps of another frame have begun. They are not counted.
+    bool ended() const { return ended_; }
+
     int likeliest_chirps() const;
     int likeliest_length() const { return length_; }
 
@@ -37,6 +40,8 @@ private:
     std::array<double, max_chirps> by_chirps_{};
     std::vector<double> presence_{0}; ///< LLR that the first so many symbols hold a signal
     int length_ = 0;
+    int last_bin_ = 0, repeats_ = 0;
+    bool ended_ = false;
 };
 
 } // namespace gr::fscss::dsp

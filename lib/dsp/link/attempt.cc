@@ -68,7 +68,7 @@ Attempt::Status Attempt::advance(Crowd crowd)
     if (status_ == Status::header && !single_path_waits(layout.header_symbols) &&
         (first_ || history_holds(layout.header_symbols)))
         read_header(crowd);
-    follow_recovery(crowd);
+    follow_recovery();
     if (status_ == Status::payload && !single_path_waits(layout.symbols()))
         read_payload(crowd);
     if (failed())
@@ -149,12 +149,11 @@ void Attempt::read_header(Crowd crowd)
     status_ = header_ == Verdict::none ? Status::bad_header : Status::payload;
 }
 
-/// Another frame hides where this one ends, so its coming is the last chance.
-void Attempt::follow_recovery(Crowd crowd)
+void Attempt::follow_recovery()
 {
     while (recovery_ && recovery_->has_next()) {
         recovery_->listen();
-        const bool last = recovery_->over() || recovery_->hears_crowd(crowd != Crowd::none);
+        const bool last = recovery_->over();
         if ((recovery_->paused() || last) && recover_header())
             return;
         if (last)

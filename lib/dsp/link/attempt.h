@@ -102,7 +102,7 @@ private:
     double symbol_time() const;
     bool may_go_noncoherent(Crowd crowd);
     void read_header(Crowd crowd);
-    void follow_recovery(Crowd crowd);
+    void follow_recovery();
     bool recover_header();
     void read_payload(Crowd crowd);
     void decode_single_path();

@@ -16,15 +16,13 @@ namespace
 constexpr int pause_symbols = 12;
 constexpr int end_symbols = 40;
 
-constexpr int crowd_symbols = 2; ///< a frame may have no more than that after its header
-
 constexpr int max_tries = 4;
 constexpr std::size_t max_candidates = 96;
 
 // In nats.
 constexpr double least_presence = 3.5; ///< of the payload; two strong symbols give more
 constexpr double chirps_margin = 8;
-constexpr double most_against_length = 8; ///< another frame may follow with no gap
+constexpr double most_against_length = 8; ///< a fade or another frame may hide the end
 constexpr double least_probe = -20;       ///< a fade costs the true header too
 constexpr double sure_probe = 12;
 
@@ -53,14 +51,8 @@ bool HeaderRecovery::over() const
     const int slowest_code = 1;
     const int longest = im::payload_symbols(
         preamble_.sf, {slowest_code, census_.likeliest_chirps(), max_im_payload});
-    return tries_ == max_tries ||
+    return census_.ended() || tries_ == max_tries ||
            census_.symbols() > std::min(census_.likeliest_length(), longest) + end_symbols;
-}
-
-bool HeaderRecovery::hears_crowd(bool crowded)
-{
-    crowded_symbols_ = crowded ? crowded_symbols_ + 1 : 0;
-    return crowded_symbols_ > crowd_symbols;
 }
 
 std::vector<im::Header> HeaderRecovery::likeliest_headers() const

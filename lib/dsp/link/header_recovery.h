@@ -36,9 +36,6 @@ public:
     /// Whether nothing more is to be hoped for.
     bool over() const;
 
-    /// Tell for each symbol whether another frame is on the air. True once that has lasted.
-    bool hears_crowd(bool crowded);
-
     /// Take the payload to have ended, and seek its header.
     std::optional<Finding> identify();
 
@@ -55,7 +52,7 @@ private:
     double symbol_time_;
     SoftMetrics header_;
     SymbolCensus census_;
-    int crowded_symbols_ = 0;
+
     int tries_ = 0, tried_length_ = 0;
 };
 
