@@ -72,6 +72,8 @@ int main(int argc, char** argv)
     for (const auto& [name, sf] : recordings)
         report(name + ".cs8",
                recorded(folder + name + ".cs8", sf) == std::vector{"gr-fscss format 1, " + name});
+    report("interleaved.cs8", recorded(folder + "interleaved.cs8", 7) ==
+                                  std::vector<std::string>{"gr-fscss format 2, interleaved"});
     report("file.cs8", recorded(folder + "file.cs8", 7).size() == 3);
     report("IM in noise", round_trip(Phy::im, Envelope::linear));
     report("flat IM in noise", round_trip(Phy::im, Envelope::flat));

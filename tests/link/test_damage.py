@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from gnuradio import fscss
 from gnuradio.fscss.sim._link.false_alarms import QuietPoint
-from hypothesis import given, strategies as st
+from hypothesis import example, given, strategies as st
 from support.signals import bursts, payloads_in, random_payloads, with_noise
 
 SENT = random_payloads(3)
@@ -16,6 +16,7 @@ PHYS = st.sampled_from(["im", "lora"])
 @given(
     PHYS, st.sampled_from([np.nan, np.inf, 1e30, 1e8, 0, None]), st.floats(0, 1), st.floats(0, 1)
 )
+@example("lora", 1e8, 0.0, 1.0)  # longer than the memory of the DC estimate
 def test_spoilt_or_dropped_samples(phy, value, first, last):
     samples = with_noise(bursts(SENT, phy=phy), 10)
     length, filter_reach = len(samples) // 3, 100

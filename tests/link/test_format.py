@@ -34,7 +34,14 @@ def golden_frames(name, **link):
 def test_golden_frames(name, sf, chirps, code_rate):
     (frame,) = golden_frames(f"{name}.cs8", sf=sf)
     assert frame.payload == f"gr-fscss format 1, {name}".encode()
-    assert (frame.chirps, frame.code_rate) == (chirps, code_rate)
+    assert (frame.chirps, frame.code_rate, frame.interleaved) == (chirps, code_rate, False)
+
+
+@pytest.mark.parametrize("name, sf, chirps", [("interleaved", 7, 2), ("interleaved_sf5", 5, 7)])
+def test_golden_interleaved_frames(name, sf, chirps):
+    (frame,) = golden_frames(f"{name}.cs8", sf=sf)
+    assert frame.payload == f"gr-fscss format 2, {name}".encode()
+    assert frame.interleaved and frame.chirps == chirps
 
 
 def test_golden_file():
@@ -73,7 +80,11 @@ def payload_sets(message, size, chirps, rate, header):
     steps = chirps * ceil(bits * bottom / (top * chirps * (group.bit_length() - 1)))
     widths = [(i + 1) * bits // steps - i * bits // steps for i in range(steps)]
     letters = list(tree_code(int.from_bytes(message, "little"), widths, group, mix(header)))
-    return np.reshape(letters, (chirps, -1)).T + group * np.arange(chirps)
+    sets = np.reshape(letters, (chirps, -1)).T + group * np.arange(chirps)
+    if header & 7 == 2:
+        order = sorted(range(len(sets)), key=lambda symbol: symbol * 0x9E3779B9 % 2**32)
+        sets[order] = sets.copy()
+    return sets
 
 
 def specified_chips(payload, sf, chirps, rate, version=1):
@@ -94,15 +105,21 @@ def specified_chips(payload, sf, chirps, rate, version=1):
     )
 
 
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("rate", RATES)
 @pytest.mark.parametrize("sf, chirps", [(5, 1), (6, 5), (7, 2), (10, 7)])
-def test_the_specification_is_enough(sf, chirps, rate):
-    chips = specified_chips(b"by the book", sf, chirps, rate)
-    assert [f.payload for f in fscss.receive(chips, sf=sf, sample_rate=125e3)] == [b"by the book"]
-    ours = fscss.Transmitter(sf=sf, chirps=chirps, code_rate=rate).burst(b"by the book")[::4]
+def test_the_specification_is_enough(sf, chirps, rate, version):
+    chips = specified_chips(b"by the book", sf, chirps, rate, version)
+    (frame,) = fscss.receive(chips, sf=sf, sample_rate=125e3)
+    assert (frame.payload, frame.interleaved) == (b"by the book", version == 2)
+    transmitter = fscss.Transmitter(sf=sf, chirps=chirps, code_rate=rate, interleave=version == 2)
+    ours = transmitter.burst(b"by the book")[::4]
     assert abs(np.vdot(ours, chips)) > 0.98 * np.linalg.norm(ours) * np.linalg.norm(chips)
 
 
-def test_frames_of_a_later_version_are_passed_over():
-    chips = np.concatenate([specified_chips(b"%d" % v, 7, 2, "5/6", v) for v in (2, 1, 7)])
-    assert [frame.payload for frame in fscss.receive(chips, sample_rate=125e3)] == [b"1"]
+@pytest.mark.parametrize("phy", ["im", "im,lora"])
+def test_frames_of_a_later_version_are_counted_and_passed_over(phy):
+    chips = np.concatenate([specified_chips(b"%d" % v, 7, 2, "5/6", v) for v in (3, 1, 7, 2, 4)])
+    receiver = fscss.Receiver(sample_rate=125e3, phy=phy, sync_word=0x6D)
+    assert [frame.payload for frame in receiver.feed(chips) + receiver.flush()] == [b"1", b"2"]
+    assert (receiver.stats.newer_headers, receiver.stats.bad_headers) == (3, 3)

@@ -19,9 +19,16 @@ def matched_chips(samples):
 
 
 @settings(max_examples=25)
-@given(st.binary(max_size=40), st.integers(5, 9), st.integers(1, 8), st.sampled_from(RATES))
-def test_both_read_every_layout(payload, sf, chirps, code_rate):
-    samples = 1j * bursts([payload], sf=sf, chirps=chirps, code_rate=code_rate, preamble=9)
+@given(
+    st.binary(max_size=40),
+    st.integers(5, 9),
+    st.integers(1, 8),
+    st.sampled_from(RATES),
+    st.booleans(),
+)
+def test_both_read_every_layout(payload, sf, chirps, code_rate, interleave):
+    link = {"sf": sf, "chirps": chirps, "code_rate": code_rate, "interleave": interleave}
+    samples = 1j * bursts([payload], preamble=9, **link)
     assert decode_frame(matched_chips(samples), sf, 1j, preamble=9, paths=4) == payload
     assert payloads_in(samples, sf=sf, preamble=9) == [payload]
 
