@@ -24,6 +24,7 @@ constexpr int reach = 4;       ///< bins on each side of a peak that make it up
 constexpr int wide_reach = 10; ///< bins kept, for a peak that a fast drift sweeps along
 constexpr int lags_per_chip = 8;
 constexpr double slide_step = 0.03; ///< chips a symbol; loses 0.03 dB at most
+constexpr double rough_slide_step = 0.07;
 constexpr double usual_clock_error = 20e-6;
 constexpr double max_clock_error = 70e-6;
 constexpr double max_drift = 2000;  ///< Hz/s; a low orbit gives 140, and a warming transmitter 100
@@ -126,17 +127,21 @@ bool follow_sweep(const Neighbourhoods& windows, double reachable, ChirpGrid& gr
     return best_sweep != 0;
 }
 
-double fit_drift(const Neighbourhoods& windows, int steps)
+/// A clock error slides the peaks as a drift does, and would pass for one. So up to `most_slide`
+/// chips a symbol are tried along with each drift.
+double fit_drift(const Neighbourhoods& windows, int steps, double most_slide)
 {
+    const int slides = most_slide / rough_slide_step;
     double best_score = -drift_cost, best = 0;
     for (int step = -steps; steps > 0 && step <= steps; ++step)
-        for (int lag = -lags_per_chip; lag <= lags_per_chip; lag += 2) {
-            const double drift = step * drift_step;
-            const double score = fit_phase_slope(straighten(windows, lag, 0, drift)).power -
-                                 (step == 0 ? 0 : drift_cost);
-            if (score > best_score)
-                std::tie(best_score, best) = std::pair(score, drift);
-        }
+        for (int slide = -slides; slide <= slides; ++slide)
+            for (int lag = -lags_per_chip; lag <= lags_per_chip; lag += 2) {
+                const double drift = step * drift_step;
+                const Run run = straighten(windows, lag, slide * rough_slide_step, drift);
+                const double score = fit_phase_slope(run).power - (step == 0 ? 0 : drift_cost);
+                if (score > best_score)
+                    std::tie(best_score, best) = std::pair(score, drift);
+            }
     return best;
 }
 
@@ -206,11 +211,12 @@ ChirpGrid fit_grid(SymbolSampler& sampler, const CoarseAcquisition& acquisition,
         windows = cut_windows(sampler, grid);
     const int steps =
         std::min<double>(strong ? max_drift_steps : weak_drift_steps, reachable / drift_step);
-    sharpen(windows, fit_drift(windows, steps), grid);
+    const double most_slide = strong ? max_clock_error * grid.size : 0;
+    sharpen(windows, fit_drift(windows, steps, most_slide), grid);
     // Far from its window a peak is no clean sinc, so look again from close by.
     if (std::abs(grid.drift) > weak_drift_steps * drift_step) {
         windows = cut_windows(sampler, grid);
-        sharpen(windows, fit_drift(windows, weak_drift_steps), grid);
+        sharpen(windows, fit_drift(windows, weak_drift_steps, most_slide), grid);
     }
     return grid;
 }
