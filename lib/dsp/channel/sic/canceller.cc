@@ -222,11 +222,17 @@ void Canceller::cancel(Transmission sent)
     };
     if (!rebuild())
         return;
-    const double rotation = fit->rotation();
+    const double rotation = fit->rotation(), linear_prominence = fit->prominence();
     if (sent.phy == Phy::im && seems_flat(overlap))
         envelope = Envelope::flat;
     if (envelope == Envelope::flat || std::abs(rotation) > max_rotation) {
         sent.preamble.end.frequency += rotation / sent.preamble.size();
+        if (!rebuild())
+            return;
+    }
+    // Single chirps are nearly flat anyway, so another frame beneath can tip that first guess.
+    if (envelope == Envelope::flat && fit->prominence() < linear_prominence) {
+        envelope = Envelope::linear;
         if (!rebuild())
             return;
     }
