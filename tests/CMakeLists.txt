@@ -24,5 +24,13 @@ add_executable(check_kernels EXCLUDE_FROM_ALL ${kernel_checks})
 target_link_libraries(check_kernels fscss_dsp)
 target_compile_definitions(check_kernels PRIVATE ${highway_targets})
 
-set_target_properties(benchmark_symbols fuzz_link check_kernels
+file(GLOB stage_checks CONFIGURE_DEPENDS stages/*.cc)
+add_executable(check_stages EXCLUDE_FROM_ALL ${stage_checks})
+target_link_libraries(check_stages fscss_dsp)
+# Only air.cc works on every sample. The rest compiles faster as it is.
+list(FILTER stage_checks EXCLUDE REGEX "/air.cc$")
+set_source_files_properties(${stage_checks} PROPERTIES COMPILE_OPTIONS -Og)
+target_compile_definitions(check_stages PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+
+set_target_properties(benchmark_symbols fuzz_link check_kernels check_stages
                       PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from gnuradio import fscss
 from gnuradio.fscss import sim
-from gnuradio.fscss.fscss_python import smooth_gains
 from gnuradio.fscss.sim._link.signals import fading, noise
 from hypothesis import given, settings, strategies as st
 from scipy.special import j0
@@ -37,23 +36,6 @@ def test_a_faded_frame_is_not_brought_back_to_its_level():
     energies = [np.sum(abs(channel.apply(burst, rng).samples) ** 2) for _ in range(300)]
     shares = np.array(energies) / np.sum(abs(burst) ** 2) / 2
     assert shares.mean() == pytest.approx(1, abs=0.12) and shares.min() < 0.1
-
-
-@pytest.mark.parametrize(
-    "doppler, most_error", [(0, 0.03), (0.005, 0.12), (0.02, 0.3), (0.08, 1.2)]
-)
-def test_the_smoother_finds_the_pace_and_the_gains(doppler, most_error):
-    rng = np.random.default_rng(1)
-    gains = 10 * (fading(2000, doppler, rng) if doppler else np.ones(2000))
-    rate, found, variances = smooth_gains(gains + noise(2000, 1, rng), 1.0)
-    error = np.mean(abs(found - gains) ** 2)
-    assert error < most_error and error < 2 * np.mean(variances)
-    assert doppler < rate < 8 * doppler + 0.01
-
-
-def test_the_smoother_knows_nothing_of_a_gain_from_unrelated_ones():
-    _, found, variances = smooth_gains(noise(500, 100, np.random.default_rng(0)), 1.0)
-    assert np.mean(abs(found) ** 2) < 1 and np.mean(variances) == pytest.approx(100, rel=0.2)
 
 
 @pytest.mark.parametrize("link", LINKS)

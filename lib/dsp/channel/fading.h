@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/fscss/api.h>
-
 #include <array>
 #include <complex>
 #include <vector>
@@ -29,13 +27,13 @@ struct Gain {
 inline constexpr int doppler_count = 9;
 
 /// In rad a symbol: about 4.4 times the Doppler shift in cycles a symbol.
-FSCSS_API double doppler_rate(int doppler);
+double doppler_rate(int doppler);
 
 /// For each Doppler spread, ln of how much likelier the samples are with such a gain than with
 /// none.
 using DopplerScores = std::array<double, doppler_count>;
 
-FSCSS_API int best_doppler(const DopplerScores& scores);
+int best_doppler(const DopplerScores& scores);
 
 /// A Kalman filter of one gain at one Doppler spread.
 class FadeFilter
@@ -77,7 +75,7 @@ private:
 };
 
 /// One gain through a frame.
-struct FSCSS_API GainSeries {
+struct GainSeries {
     std::vector<GainSample> samples;
     double power = 0;
     int long_step = -1; ///< the sample that comes 1¼ symbols after the one before

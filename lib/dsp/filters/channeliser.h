@@ -16,8 +16,8 @@ namespace gr::fscss::dsp
 /// One long transform of the input serves all. A channel weighs the bins around its centre by the
 /// filter and transforms them back; a mixer takes off the fraction of a bin, so channels may lie
 /// anywhere. A phase ramp across the bins sets each block at its exact time, so the rates need no
-/// simple ratio. The gain is 1 within ±0.75 of the bandwidth, and 60 dB down from ±1 on. There is
-/// no delay: output n lies at n / 2 chips.
+/// simple ratio. The gain is 1 within ±0.75 of the bandwidth, 53 dB down at ±1, and 60 dB down
+/// from ±1.04 on. There is no delay: output n lies at n / 2 chips.
 ///
 /// Blocks are taken in order, in batches. A batch is transformed, and then each channel is
 /// extracted from it; those two steps change nothing here, so any threads may do them.

@@ -3,7 +3,6 @@
 
 #include "bindings.h"
 
-#include "dsp/channel/fading.h"
 #include "dsp/sim/gaussian_noise.h"
 #include "dsp/sim/symbol_trials.h"
 
@@ -136,27 +135,6 @@ void bind_simulation(py::module& module)
         py::call_guard<py::gil_scoped_release>());
 }
 
-/// The RAKE demodulator's estimator by itself, for its tests: the Doppler spread, the gains and
-/// their variances.
-py::tuple smooth_gains(const Samples& samples, double noise)
-{
-    GainSeries series;
-    for (py::ssize_t i = 0; i < samples.size(); ++i) {
-        series.samples.push_back({samples.data()[i], noise, 200});
-        series.power += std::norm(samples.data()[i]) / samples.size();
-    }
-    DopplerScores scores{};
-    series.add_scores(scores);
-    std::vector<Complex> means;
-    std::vector<double> variances;
-    for (const Gain& gain : series.smoothed(best_doppler(scores))) {
-        means.push_back(gain.mean);
-        variances.push_back(gain.variance);
-    }
-    return py::make_tuple(doppler_rate(best_doppler(scores)), py::array(py::cast(means)),
-                          variances);
-}
-
 } // namespace
 
 void bind_symbols(py::module& module)
@@ -167,5 +145,4 @@ void bind_symbols(py::module& module)
     module.def("dechirp", &dechirp);
     module.def("detect", &detect);
     module.def("soft_detect", &soft_detect);
-    module.def("smooth_gains", &smooth_gains);
 }

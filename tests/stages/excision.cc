@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The exciser: how deep it cuts, how soon, and what it costs the rest.
+
+#include "air.h"
+
+#include "dsp/excision/exciser.h"
+
+using namespace stages;
+
+namespace
+{
+
+Samples excised(const Samples& samples, int sf = 7)
+{
+    Samples out;
+    const Sink sink = [&](const Sample* passed, std::size_t count) {
+        out.insert(out.end(), passed, passed + count);
+    };
+    Exciser exciser(bandwidth, sf, sf, true);
+    exciser.feed(samples.data(), samples.size(), sink);
+    exciser.flush(sink);
+    if (out.size() != samples.size())
+        FAIL("samples were lost or added");
+    return out;
+}
+
+/// In dB of the wanted samples' power: what is left of the interference, and what they lost.
+double error_db(Samples out, const Samples& wanted, int from, int to)
+{
+    for (int n = from; n < to; ++n)
+        out[n] -= wanted[n];
+    return db(mean_power(out, from, to) / mean_power(wanted, from, to));
+}
+
+} // namespace
+
+TEST_SUITE_BEGIN("excision");
+
+TEST_CASE("a tone is cut to below the noise of its notch, at little cost to the rest")
+{
+    // Half of the noise lies in the channel, so the first is 9 dB under that.
+    for (const double tone_db : {-12.0, 10.0, 40.0}) {
+        CAPTURE(tone_db);
+        const Samples clean = noise(100000);
+        Samples samples = clean;
+        const double frequency = uniform(-0.3, 0.3);
+        add_tone(samples, frequency, from_db(tone_db), 20000);
+        const Samples out = excised(samples);
+        CHECK(db(std::norm(tone_in(out, frequency, 40000, 95000))) < -35);
+        CHECK(error_db(out, clean, 40000, 95000) < (tone_db > 30 ? -13 : -18));
+    }
+}
+
+TEST_CASE("a burst of FSK is cut from its start")
+{
+    for (const double burst_db : {3.0, 20.0}) {
+        CAPTURE(burst_db);
+        Average whole, start;
+        for (int trial = 0; trial < 15; ++trial) {
+            const Samples clean = noise(40000);
+            Samples samples = clean;
+            const int from = uniform(20000, 25000), to = from + 5000;
+            add_fsk(samples, uniform(-0.2, 0.2), 0.01, 52, from_db(burst_db), from, to);
+            const Samples out = excised(samples);
+            whole.add(error_db(out, clean, from, to));
+            start.add(error_db(out, clean, from, from + 500) - burst_db);
+        }
+        CHECK(whole.mean() < -6);
+        CHECK(start.mean() < -8);
+    }
+}
+
+TEST_CASE("noise and chirps of any strength pass bit for bit")
+{
+    const Samples quiet = noise(1 << 20);
+    CHECK((excised(quiet) == quiet));
+    for (const int sf : {5, 7, 10, 12})
+        for (const double snr_db : {0.0, 10.0, 40.0}) {
+            CAPTURE(sf);
+            CAPTURE(snr_db);
+            const Signal signal(sf, sf > 7 ? 6 : 60, sf == 7 ? 3 : 1);
+            const Samples samples = signal.in_noise(signal.size * from_db(snr_db));
+            CHECK((excised(samples, sf) == samples));
+        }
+}
+
+TEST_CASE("the humps that an echo makes of a strong frame are spared")
+{
+    Average spared;
+    for (int trial = 0; trial < 50; ++trial) {
+        Signal signal(7, 50);
+        signal.paths.push_back({uniform(0.5, 8), fixed(0.8 * phasor(uniform(0, 1)))});
+        const Samples samples = signal.in_noise(128e3);
+        spared.add(excised(samples) == samples);
+    }
+    CHECK(spared.mean() > 0.95);
+}
+
+TEST_CASE("a tone is cut from a strong frame")
+{
+    const Signal signal(7, 200);
+    const Samples clean = signal.in_noise(128e2);
+    Samples samples = clean;
+    add_tone(samples, 0.05, 3);
+    CHECK(error_db(excised(samples), clean, 10000, 50000) < -15);
+}
+
+TEST_CASE("at rest the exciser holds next to nothing back")
+{
+    Exciser exciser(bandwidth, 7, 7, true);
+    Average holding;
+    for (int block = 0; block < 4000; ++block) {
+        exciser.feed(noise(128).data(), 128, [](const Sample*, std::size_t) {});
+        holding.add(exciser.held() > 0);
+    }
+    CHECK(holding.mean() < 0.01);
+}

@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Samples to preambles, with no decoder to sort the true ones from the false.
+
+#include "air.h"
+
+#include "dsp/sync/synchroniser.h"
+
+using namespace stages;
+
+namespace
+{
+
+struct Search {
+    Search(const Samples& samples, int sf, int expected_up_chirps = 8)
+    {
+        History history;
+        history.append(samples.data(), samples.size());
+        RxSettings settings;
+        settings.sfs = {sf};
+        settings.preamble = expected_up_chirps;
+        Budget budget(bandwidth, 1, true);
+        Synchroniser synchroniser(history, settings, budget);
+        const auto none_known = [](int, const CoarseAcquisition&) { return false; };
+        for (std::vector<Preamble> readings; !(readings = synchroniser.next(none_known)).empty();)
+            best.push_back(readings.front());
+        noise_floor = synchroniser.floor().power();
+    }
+
+    /// The reading that has this frame's time and carrier, each to within so many chips or bins.
+    const Preamble* of(const Signal& signal, double reach = 0.5) const
+    {
+        for (const Preamble& found : best)
+            if (std::abs(found.end.start - signal.end.start) < reach &&
+                std::abs(found.end.frequency - signal.end.frequency) * signal.size < 2 * pi * reach)
+                return &found;
+        return nullptr;
+    }
+
+    std::vector<Preamble> best;
+    double noise_floor;
+};
+
+/// The share of SF7 frames that are placed, each after this change.
+double placed(double snr, const std::function<void(Signal&)>& change, double reach = 0.5)
+{
+    Average found;
+    for (int trial = 0; trial < 100; ++trial) {
+        Signal signal(7, 8);
+        change(signal);
+        found.add(Search(signal.in_noise(snr), 7).of(signal, reach) != nullptr);
+    }
+    return found.mean();
+}
+
+PathGain silent_between(double from, double to)
+{
+    return [=](double time) { return time > from && time < to ? 0 : 1; };
+}
+
+} // namespace
+
+TEST_SUITE_BEGIN("synchroniser");
+
+TEST_CASE("noise gives under one preamble in 5,000 symbols, and its floor")
+{
+    for (const int sf : {5, 7}) {
+        CAPTURE(sf);
+        const Search search(noise(15000 * 2 << sf, 2), sf);
+        CHECK(search.best.size() < 3);
+        CHECK(std::abs(db(search.noise_floor)) < 0.3);
+    }
+}
+
+TEST_CASE("preambles are placed where a coherent receiver has one symbol in five wrong")
+{
+    const double snr = 6.3;
+    REQUIRE(coherent_error_rate(128, snr) > 0.17);
+    for (const Phy phy : {Phy::im, Phy::lora})
+        CHECK(placed(snr, [&](Signal& signal) { signal.phy = phy; }) > 0.85);
+}
+
+TEST_CASE("a strong preamble is read whole, up to 24% of the bandwidth off")
+{
+    for (const int sf : {5, 7, 10})
+        for (const int up_chirps : {6, 8, 13}) {
+            CAPTURE(sf);
+            CAPTURE(up_chirps);
+            Average right, level;
+            for (int trial = 0; trial < 10; ++trial) {
+                Signal signal(sf, 8);
+                signal.up_chirps = up_chirps;
+                signal.set_cfo((trial / 4.5 - 1) * 0.24 * signal.size);
+                if (trial % 2)
+                    signal.sync = {16, 24};
+                const Search search(signal.in_noise(60), sf, std::min(up_chirps, 8));
+                const Preamble* found = search.of(signal);
+                right.add(found && found->up_chirps == up_chirps && found->sync == signal.sync);
+                if (found)
+                    level.add(db(found->level.signal / found->level.noise / 60));
+            }
+            CHECK(right.mean() >= 0.9);
+            CHECK(std::abs(level.mean()) < 1);
+        }
+}
+
+TEST_CASE("a preamble survives the loss of any one chirp")
+{
+    CHECK(placed(25, [](Signal& signal) {
+              const double from = int(uniform(0, 12)) - 12.25;
+              signal.paths = {{0, silent_between(from, from + 1)}};
+          }) > 0.95);
+}
+
+TEST_CASE("a strong preamble survives the loss of its down-chirps")
+{
+    const auto drop = [](Signal& signal) { signal.paths = {{0, silent_between(-2.25, 0)}}; };
+    CHECK(placed(200, drop, 3) > 0.8);
+}
+
+TEST_CASE("a preamble is placed through fading, and on one of two equal paths")
+{
+    CHECK(placed(60, [](Signal& signal) { signal.paths = {{0, rayleigh(0.05)}}; }) > 0.85);
+    const auto split = [](Signal& signal) {
+        signal.paths = {{-2, fixed(std::sqrt(0.5))}, {2, fixed(std::sqrt(0.5))}};
+    };
+    CHECK(placed(12, split, 2.5) > 0.8);
+}

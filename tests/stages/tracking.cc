@@ -1,0 +1,202 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The single-path demodulator and its parts, and the RAKE's loops.
+
+#include "air.h"
+
+#include "dsp/channel/rake/cfo_sfo_tracker.h"
+#include "dsp/channel/single_path/single_path_demodulator.h"
+
+using namespace stages;
+
+namespace
+{
+
+/// A pass that starts from a preamble as rough as the synchroniser's, without its clock or drift.
+struct Pass {
+    Pass(const Signal& signal, const Samples& samples, double snr)
+        : received(samples, signal.sf),
+          demodulator(received.sampler, rough(signal, snr), signal.symbol_time(),
+                      signal.preamble(snr).level.noise)
+    {
+        for (std::size_t symbol = 0; symbol < signal.bins.size(); ++symbol)
+            demodulator.read(signal.layout(), nullptr);
+    }
+
+    Pass(const Signal& signal, double snr) : Pass(signal, signal.in_noise(snr), snr) {}
+
+    static Preamble rough(const Signal& signal, double snr)
+    {
+        Preamble preamble = signal.preamble(snr);
+        SyncState middle = signal.at(-8);
+        middle.sfo = middle.drift = 0;
+        middle.start += 0.06 * gaussian();
+        middle.frequency += 0.06 * gaussian() / signal.size;
+        preamble.end = middle.after(8, signal.size);
+        return preamble;
+    }
+
+    Received received;
+    SinglePathDemodulator demodulator;
+};
+
+/// In the middle of the symbol.
+double phase_error(const SyncState& found, const Signal& signal, int symbol)
+{
+    const SyncState truth = signal.at(symbol + 0.5);
+    return std::remainder(found.phase + found.frequency * (truth.start - found.start) - truth.phase,
+                          2 * pi);
+}
+
+} // namespace
+
+TEST_SUITE_BEGIN("tracking");
+
+TEST_CASE("the single-path demodulator is within 0.5 dB of ideal coherent detection")
+{
+    struct Case {
+        Phy phy;
+        int sf, chirps;
+    };
+    for (const Case each : {Case{Phy::lora, 7, 1}, {Phy::im, 7, 3}, {Phy::im, 9, 1}}) {
+        CAPTURE(each.sf);
+        CAPTURE(each.chirps);
+        const double chirp_snr = 8;
+        Average errors;
+        for (int trial = 0; trial < 40; ++trial) {
+            Signal signal(each.sf, 100, each.chirps);
+            signal.phy = each.phy;
+            signal.end.sfo = uniform(-20e-6, 20e-6);
+            const Pass pass(signal, chirp_snr * each.chirps);
+            errors.add(signal.error_rate(pass.demodulator.metrics()));
+        }
+        const int letters = (1 << each.sf) / each.chirps;
+        CHECK(errors.mean() < coherent_error_rate(letters, chirp_snr / from_db(0.5)));
+    }
+}
+
+TEST_CASE("the tracker holds phase and timing through a poor clock and a drift")
+{
+    struct Case {
+        int sf;
+        double snr, ppm, hertz_a_second, most_phase_error;
+    };
+    for (const Case each : {Case{7, 12, 40, 0, 0.11},
+                            {7, 100, -70, 1000, 0.13},
+                            {10, 14, 30, 20, 0.18},
+                            {11, 100, -20, 100, 0.15}}) {
+        CAPTURE(each.sf);
+        CAPTURE(each.snr);
+        Average phase, timing;
+        for (int trial = 0; trial < 6; ++trial) {
+            Signal signal(each.sf, each.sf > 7 ? 50 : 400);
+            signal.end.sfo = each.ppm * 1e-6;
+            signal.set_drift(each.hertz_a_second);
+            const Pass pass(signal, each.snr);
+            for (std::size_t symbol = 20; symbol < signal.bins.size(); ++symbol) {
+                const SyncState& found = pass.demodulator.sync_states()[symbol];
+                phase.add(phase_error(found, signal, symbol));
+                timing.add(found.start - signal.at(symbol).start);
+            }
+        }
+        CHECK(phase.rms() < each.most_phase_error); // 0.1 rad costs 0.04 dB
+        CHECK(timing.rms() < 0.06);                 // and so does this, in chips
+    }
+}
+
+TEST_CASE("a sender whose phase jumps is still read, without the coherent gain")
+{
+    Average errors;
+    for (int trial = 0; trial < 10; ++trial) {
+        Signal signal(7, 100);
+        signal.paths = {{0, [](double time) {
+                             return phasor(time < 0 ? 0 : 0.31 * std::pow(int(time + 1), 2));
+                         }}};
+        errors.add(signal.error_rate(Pass(signal, 40).demodulator.metrics()));
+    }
+    CHECK(errors.mean() < 0.08);
+}
+
+TEST_CASE("the SNR is measured without bias from -12 to 25 dB")
+{
+    for (const Phy phy : {Phy::im, Phy::lora})
+        for (const double snr_db : {-12.0, -5.0, 8.0, 25.0}) {
+            CAPTURE(snr_db);
+            const double snr = 128 * from_db(snr_db);
+            Average error;
+            for (int trial = 0; trial < 15; ++trial) {
+                Signal signal(7, 40);
+                signal.phy = phy;
+                Pass pass(signal, snr);
+                pass.demodulator.confirm(signal.bins);
+                const Level level = pass.demodulator.level();
+                error.add(db(level.signal / level.noise / snr));
+            }
+            CHECK(std::abs(error.mean()) < 0.6);
+            CHECK(error.rms() < 0.8);
+        }
+}
+
+TEST_CASE("the end of a signal is noticed within a few symbols, and a weak one is not given up")
+{
+    Average present, gone;
+    for (int trial = 0; trial < 30; ++trial) {
+        Signal signal(7, 60);
+        present.add(Pass(signal, 8).demodulator.symbols_missed());
+        signal.paths = {{0, [](double time) { return time < 40 ? 1 : 0; }}};
+        gone.add(Pass(signal, 20).demodulator.symbols_missed());
+    }
+    CHECK(present.mean() < 1.5);
+    CHECK(gone.mean() > 10);
+}
+
+TEST_CASE("the collision detector hears a preamble 8 dB under the noise, and few false ones")
+{
+    Average false_alarms, heard;
+    for (int trial = 0; trial < 100; ++trial) {
+        const Signal strong(7, 40);
+        Samples samples = strong.in_noise(1000);
+        false_alarms.add(!Pass(strong, samples, 1000).demodulator.alone());
+        Signal weak(7, 10);
+        weak.end.start += 25 * weak.size;
+        weak.paths = {{0, fixed(std::sqrt(20 / 1000.0))}};
+        weak.add_to(samples);
+        heard.add(Pass(strong, samples, 1000).demodulator.collision_detector().heard());
+    }
+    CHECK(false_alarms.mean() < 0.15);
+    CHECK(heard.mean() > 0.85);
+}
+
+TEST_CASE("the RAKE's loops fit a frame as well as a least-squares line")
+{
+    const int symbols = 100;
+    const double sigma = 0.1; // chips, and rad
+    Average sfo, drift, lag;
+    for (int trial = 0; trial < 200; ++trial) {
+        Signal signal(9, 0);
+        const SyncState guess = signal.end;
+        signal.end.start += 0.1 * gaussian();
+        signal.end.frequency += 0.1 * gaussian() / signal.size;
+        signal.end.sfo = 20e-6 * gaussian();
+        signal.set_drift(30 * gaussian());
+        const auto rotation = [&](const CfoSfoTracker::Cut& cut) {
+            return phase_error(cut.sync_state, signal, cut.time);
+        };
+        CfoSfoTracker tracker(guess, signal.size, signal.symbol_time(), false);
+        CfoSfoTracker::Cut last = tracker.cut(0);
+        for (int symbol = 1; symbol <= symbols; ++symbol) {
+            const CfoSfoTracker::Cut cut = tracker.cut(symbol);
+            const double late = signal.at(symbol).start - cut.sync_state.start;
+            const double angle = std::remainder(rotation(last) - rotation(cut), 2 * pi);
+            tracker.observe_delay(cut, late + sigma * gaussian(), sigma * sigma);
+            tracker.observe_rotation(last, cut, angle + sigma * gaussian(), sigma * sigma);
+            last = cut;
+        }
+        lag.add(signal.at(symbols).start - last.sync_state.start);
+        sfo.add((tracker.fitted().sfo - signal.end.sfo) * signal.size);
+        drift.add(tracker.fitted().drift - signal.end.drift);
+    }
+    const double slope_bound = 12 * sigma * sigma / std::pow(symbols, 3);
+    CHECK(sfo.mean_square() / slope_bound < 1.3);
+    CHECK(drift.mean_square() / slope_bound < 1.3);
+    CHECK(lag.mean_square() / (4 * sigma * sigma / symbols) < 1.4);
+}
