@@ -5,7 +5,7 @@ from collections import deque
 from typing import TYPE_CHECKING, Any
 
 import pyqtgraph
-from PyQt5 import Qt
+from PyQt5 import Qt  # type: ignore[attr-defined]
 
 from .._link import Frame
 from .._scan.finds import Preamble

@@ -3,15 +3,13 @@
 
 import itertools
 import math
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
-
-from .. import fscss_python as native
 from .._checks import Samples
 from .._link import Frame, Receiver
 from .._settings import TxSettings
+from .channel import TunedChannel
 from .finds import Find, Preamble
 from .headerless import decode_headerless
 
@@ -20,6 +18,7 @@ LOOK_BACK = 20  # from a detection to where its preamble may have begun
 _DELAY = 6  # and to where a strong one did
 _SAME_RUN = 9  # between two detections of one preamble
 _SAME_PREAMBLE = 10  # from its start to its first detection
+_PREAMBLE_ENDS = -4, 12  # from its last detection, at the earliest and the latest
 _QUIET = 26  # after which a receiver has given up what it could not read
 _COUNTED_UP_CHIRPS = 36  # a frame's `start` lies no further before the end of a longer preamble
 
@@ -33,23 +32,10 @@ _LDRO_SYMBOL = 16e-3  # s, above which "auto" is "on"
 _branch_numbers = itertools.count(1)
 
 
-class _Measured(NamedTuple):
-    """lib/dsp/scan/preamble_meter.h explains the fields."""
-
-    start: float
-    end: float
-    frequency: float
-    sync_word: int
-    snr_db: float
-    rssi_dbfs: float
-    symbols: int
-    has_ended: bool
-
-
 @dataclass
 class _Branch:
     receiver: Receiver
-    first: int  # the channel's sample at which it began
+    origin: float  # the input sample at which it began
     number: int
     is_proven: bool = False  # by a frame with a good CRC
 
@@ -72,42 +58,27 @@ class Follower:
     """``detection`` is the search's. The first samples that it hears begin at ``first_sample``."""
 
     def __init__(self, detection: Any, sample_rate: float, first_sample: int) -> None:
-        self.bandwidth: float = detection.bandwidth
-        self.sf: int = detection.sf
-        self.symbol = 2**self.sf * sample_rate / self.bandwidth  # input samples
+        self._channel = TunedChannel(detection, sample_rate, first_sample)
+        self.bandwidth, self.sf = self._channel.bandwidth, self._channel.sf
+        self.symbol = self._channel.symbol  # input samples
         self.runs: list[Run] = []
         self.has_ended = False
-        self._inverted, self._rate = detection.inverted, sample_rate
-        self._detected_at = detection.offset
-        room = (sample_rate - self.bandwidth) / 2
-        self._offset = min(max(detection.offset, -room), room)
-        self._front_end = native.FrontEnd(sample_rate, self.bandwidth, self._offset)
-        self._step = sample_rate / (2 * self.bandwidth)  # input samples for each of the channel
-        self._first = first_sample
-        self._kept: list[Samples] = []  # of the channel, for a look at what gives no frame
-        self._kept_from = self._heard = 0  # samples of the channel
+        self._detected_at, self._rate = detection.offset, sample_rate
         # Input samples.
         self._last_busy = 0.0
         self._needed = 0.0  # until then, it may give a better reading of a frame that is known
         self._useful = 0.0  # and until then, a frame that one of its own had covered
-
-        self._link = {
-            "sample_rate": 2 * self.bandwidth,
-            "bandwidth": self.bandwidth,
-            "sf": self.sf,
-            "invert_chirps": self._inverted,
-        }
         other_ldro = "off" if 2**self.sf / self.bandwidth > _LDRO_SYMBOL else "on"
         self._ldros = "auto", other_ldro
-        self._branches = [self._branch(0, phy="im,lora", damaged=True)]
+        self._branches = [self._branch(first_sample, phy="im,lora", damaged=True)]
 
-    def _branch(self, first: int, **told: Any) -> _Branch:
-        receiver = Receiver(sync_word="any", **told, **self._link)
-        return _Branch(receiver, first, next(_branch_numbers))
+    def _branch(self, origin: float, **told: Any) -> _Branch:
+        receiver = Receiver(sync_word="any", **told, **self._channel.keywords)
+        return _Branch(receiver, origin, next(_branch_numbers))
 
     @property
     def _now(self) -> float:
-        return self._first + self._heard * self._step
+        return self._channel.now
 
     @property
     def is_done(self) -> bool:
@@ -118,7 +89,7 @@ class Follower:
     def hears(self, detection: Any) -> bool:
         setting = detection.bandwidth, detection.sf, detection.inverted
         is_near = abs(detection.offset - self._detected_at) < _SAME_CHANNEL * self.bandwidth
-        return is_near and setting == (self.bandwidth, self.sf, self._inverted)
+        return is_near and setting == (self.bandwidth, self.sf, self._channel.inverted)
 
     def expect(self, detection: Any) -> None:
         """Account for this preamble, with a frame or as one that gave none."""
@@ -131,9 +102,9 @@ class Follower:
     def dismiss(self, frame: Frame) -> None:
         """Forget the runs that were only this frame's chirps, which another follower has read."""
         slopes = (each.bandwidth**2 / 2**each.sf for each in (self, frame))
-        if frame.inverted != self._inverted or not math.isclose(*slopes, rel_tol=0.01):
+        if frame.inverted != self._channel.inverted or not math.isclose(*slopes, rel_tol=0.01):
             return
-        if abs(frame.offset_hz - self._offset) > (frame.bandwidth + self.bandwidth) / 2:
+        if abs(frame.offset_hz - self._channel.offset) > (frame.bandwidth + self.bandwidth) / 2:
             return
         if frame.sf == self.sf:  # a frame that collides with it has a later preamble
             own = [run for run in self.runs if self._begins(run, frame, _SAME_PREAMBLE)]
@@ -144,23 +115,21 @@ class Follower:
             self._needed = max(self._needed, self._now + _DELAY * self.symbol)
 
     def feed(self, samples: Samples) -> list[Find]:
-        return self._hear(self._front_end.feed(samples), is_last=False)
+        return self._hear(self._channel.feed(samples), is_last=False)
 
     def flush(self) -> list[Find]:
         self.has_ended = True
-        return self._hear(self._front_end.flush(), is_last=True)
+        return self._hear(self._channel.flush(), is_last=True)
 
     def _hear(self, channel: Samples, is_last: bool) -> list[Find]:
-        self._kept.append(channel)
-        self._heard += len(channel)
         finds = [find for each in self._branches for find in self._decode(each, channel, is_last)]
         is_in_doubt = any(_is_doubtful(find.item) for find in finds) or any(
             is_last or self._is_due(run) for run in self._open_runs(finds)
         )
         if is_in_doubt and self.runs and len(self._branches) == 1:
             # Only now the other low-data-rate setting, since frames that fail cost the most.
-            first, samples = self._channel(self._start_of(self.runs[0]), self._now)
-            self._branches.append(self._branch(first, phy="lora", ldro=self._ldros[1]))
+            origin, samples = self._channel.stretch(self._start_of(self.runs[0]))
+            self._branches.append(self._branch(origin, phy="lora", ldro=self._ldros[1]))
             finds += self._decode(self._branches[1], samples, is_last)
         self.runs = self._open_runs(finds)
         for run in [run for run in self.runs if is_last or self._is_due(run)]:
@@ -173,7 +142,9 @@ class Follower:
                 self._needed = max(self._needed, longer)
         if not (self.runs or self._branches[-1].is_proven or self._now < self._needed):
             del self._branches[1:]
-        self._forget()
+        # The search reports a run late, so the next block may bring one that lies before now.
+        soon = Run(self._now, self._now - _SEARCH_DELAY * self._channel.chip)
+        self._channel.forget_before(min(map(self._start_of, [*self.runs, soon])))
         return finds
 
     def _decode(self, branch: _Branch, channel: Samples, is_last: bool) -> list[Find]:
@@ -183,7 +154,7 @@ class Follower:
             self._last_busy = self._now
         finds = []
         for frame in frames + (receiver.flush() if is_last else []):
-            frame = self._placed(frame, branch.first)
+            frame = self._channel.placed(frame, branch.origin)
             branch.is_proven |= frame.checked and not frame.damaged
             own = (run.first for run in self.runs if self._begins(run, frame))
             detected = min(own, default=math.inf) - _DELAY * self.symbol
@@ -199,20 +170,6 @@ class Follower:
     def _start_of(self, run: Run) -> float:
         return run.last - (LOOK_BACK + _SAME_RUN) * self.symbol
 
-    def _placed(self, frame: Frame, first: int) -> Frame:
-        """In the input's terms, for a receiver that began at the channel's sample ``first``."""
-        start = self._first + (first + frame.start) * self._step
-        end = self._first + (first + frame.sample + frame.samples) * self._step
-        sample, carrier = max(0, round(start)), round(self._offset + frame.cfo_hz, 1)
-        return replace(
-            frame,
-            start=start,
-            sample=sample,
-            samples=round(end) - sample,
-            offset_hz=carrier,
-            cfo_hz=0.0,
-        )
-
     def _begins(self, run: Run, frame: Frame, symbols: int = _COUNTED_UP_CHIRPS) -> bool:
         latest = frame.start + min(symbols * self.symbol, frame.samples)
         return run.first < latest and frame.start < run.last
@@ -224,39 +181,18 @@ class Follower:
         is_quiet = self._now > max(run.last, self._last_busy) + _QUIET * self.symbol
         return (is_quiet and self._now > run.due) or self._is_overdue(run)
 
-    def _place_of(self, sample: float) -> int:
-        return round((sample - self._first) / self._step)
-
-    def _channel(self, start: float, end: float) -> tuple[int, Samples]:
-        """What is kept between these input samples, and where in the channel it begins."""
-        self._kept = [kept := np.concatenate(self._kept)]
-        first, last = (max(0, self._place_of(each) - self._kept_from) for each in (start, end))
-        return self._kept_from + first, kept[first:last]
-
-    def _forget(self) -> None:
-        # The search reports a run late, and the next block may bring one.
-        soon = Run(self._now, self._now - _SEARCH_DELAY * 2 * self._step)
-        needed = self._place_of(min(map(self._start_of, [*self.runs, soon])))
-        while self._kept and self._kept_from + len(self._kept[0]) <= needed:
-            self._kept_from += len(self._kept.pop(0))
-        if self._kept and needed > self._kept_from:
-            self._kept[0], self._kept_from = self._kept[0][needed - self._kept_from :], needed
-
     def _examine(self, run: Run, is_last: bool) -> list[Find]:
         """Settle a run that gave no frame, unless its signal goes on."""
-        # A later run's chirps are not this one's.
-        later = (
-            other.first - _DELAY * self.symbol for other in self.runs if other.first > run.last
+        later = (other.first for other in self.runs if other.first > run.last)
+        next_preamble = min(later, default=math.inf) - _DELAY * self.symbol
+        end = max(next_preamble, run.last + _QUIET * self.symbol)
+        stretch = self._channel.stretch(self._start_of(run), end)
+        own = (
+            each
+            for each in self._channel.measure(stretch)
+            if _PREAMBLE_ENDS[0] < (each.end - run.last) / self.symbol < _PREAMBLE_ENDS[1]
         )
-        end = max(min(later, default=self._now), run.last + _QUIET * self.symbol)
-        first, samples = self._channel(self._start_of(run), end)
-        upright = samples.conj() if self._inverted else samples
-        every = (
-            _Measured(*each) for each in native.measure_preambles(upright, self.bandwidth, self.sf)
-        )
-        origin, chip = self._first + first * self._step, 2 * self._step
-        own = (m for m in every if -4 < (origin + m.end * chip - run.last) / self.symbol < 12)
-        measured = max(own, key=lambda each: each.rssi_dbfs, default=None)
+        measured = max(own, key=lambda each: each.preamble.rssi_dbfs, default=None)
         is_final = is_last or end < self._now or self._is_overdue(run)
         if measured and not measured.has_ended and not is_final:
             run.due = 2 * self._now - run.last
@@ -265,20 +201,8 @@ class Follower:
         if not measured:
             return []
         for ldro in self._ldros:
-            link = TxSettings(phy="lora", ldro=ldro, **self._link)
-            if frame := decode_headerless(samples, link, measured.symbols):
-                return [Find(self._placed(frame, first), ldro, implicit_header=True)]
-        start = max(0, round(origin + measured.start * chip))
-        frequency = -measured.frequency if self._inverted else measured.frequency
-        preamble = Preamble(
-            sf=self.sf,
-            bandwidth=self.bandwidth,
-            inverted=self._inverted,
-            sync_word=measured.sync_word,
-            snr_db=measured.snr_db,
-            rssi_dbfs=measured.rssi_dbfs,
-            offset_hz=round(self._offset + frequency * self.bandwidth, 1),
-            sample=start,
-            samples=round(origin + measured.end * chip + measured.symbols * self.symbol) - start,
-        )
-        return [Find(preamble)]
+            link = TxSettings(phy="lora", ldro=ldro, **self._channel.keywords)
+            if frame := decode_headerless(stretch.samples, link, measured.symbols):
+                frame = self._channel.placed(frame, stretch.start)
+                return [Find(frame, ldro, implicit_header=True)]
+        return [Find(measured.preamble)]

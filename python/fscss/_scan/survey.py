@@ -18,7 +18,7 @@ from .finds import Preamble
 from .links import Link
 from .scanner import Scanner
 
-_RADIO_RATE = 2e6  # every radio offers it, and one core keeps up with it
+_RADIO_RATE = 2e6  # every radio offers it, and it holds a band such as 868 to 870 MHz
 _MOST_BACKLOG = 1 << 22  # samples: half of what a radio's source queues
 
 

@@ -62,15 +62,20 @@ void bind_channel(py::module& module)
             front_end.flush(out);
             return Samples(out.size(), out.data());
         });
+    py::class_<MeasuredPreamble>(module, "MeasuredPreamble")
+        .def_readonly("start", &MeasuredPreamble::start)
+        .def_readonly("end", &MeasuredPreamble::end)
+        .def_readonly("frequency", &MeasuredPreamble::frequency)
+        .def_readonly("sync_word", &MeasuredPreamble::sync_word)
+        .def_readonly("snr_db", &MeasuredPreamble::snr_db)
+        .def_readonly("rssi_dbfs", &MeasuredPreamble::rssi_dbfs)
+        .def_readonly("symbols", &MeasuredPreamble::symbols)
+        .def_readonly("has_ended", &MeasuredPreamble::has_ended);
     module.def("measure_preambles", [](const Samples& samples, double bandwidth, int sf) {
         const Sample* first = samples.data();
         const std::size_t count = samples.size();
-        const auto all = (py::gil_scoped_release(), measure_preambles(first, count, bandwidth, sf));
-        py::list list;
-        for (const MeasuredPreamble& each : all)
-            list.append(py::make_tuple(each.start, each.end, each.frequency, each.sync_word,
-                                       each.snr_db, each.rssi_dbfs, each.symbols, each.has_ended));
-        return list;
+        const py::gil_scoped_release without_gil;
+        return measure_preambles(first, count, bandwidth, sf);
     });
 }
 

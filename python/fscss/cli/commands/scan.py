@@ -24,7 +24,7 @@ from ..options.units import hertz, hertz_list, positive_number, whole_number
 from ..outputs import Outputs, add_output_options
 from ..signals import on_interrupt, stop_source
 
-_MOST_THREADS = 16  # by default; 2 MS/s has about 200 jobs a block
+_MOST_THREADS = 16  # by default
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

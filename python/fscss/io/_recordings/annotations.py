@@ -5,9 +5,8 @@ import contextlib
 import json
 import sqlite3
 from collections.abc import Iterator
+from typing import Any, Protocol
 
-from ..._link import Frame
-from ..._scan.finds import Preamble
 from .sigmf_json import GENERATOR, START, Metadata
 from .sigmf_meta import whole
 
@@ -15,16 +14,22 @@ _COUNT = "core:sample_count"
 _IDENTITY = ("fscss:phy", "fscss:sf", "fscss:payload_hex")
 
 
-def annotation(found: Frame | Preamble) -> Metadata:
+class _Found(Protocol):
+    """A Frame, or a scan's Preamble."""
+
+    def metadata(self) -> dict[str, Any]: ...
+
+
+def annotation(found: _Found) -> Metadata:
     measured = found.metadata()
-    carrier = measured.get("freq_hz", found.offset_hz) + measured["cfo_hz"]
+    carrier = measured.get("freq_hz", measured["offset_hz"]) + measured["cfo_hz"]
     kind = {"lora": "LoRa", "im": "FSCSS-IM", None: "Preamble"}[measured.get("phy")]
     return {
         START: max(0, measured.pop("sample")),
         _COUNT: measured.pop("samples"),
-        "core:freq_lower_edge": carrier - found.bandwidth / 2,
-        "core:freq_upper_edge": carrier + found.bandwidth / 2,
-        "core:label": f"{kind} SF{found.sf}",
+        "core:freq_lower_edge": carrier - measured["bandwidth"] / 2,
+        "core:freq_upper_edge": carrier + measured["bandwidth"] / 2,
+        "core:label": f"{kind} SF{measured['sf']}",
         **{f"fscss:{name}": value for name, value in measured.items()},
     }
 
