@@ -103,17 +103,16 @@ def speed(seconds=5):
 
 
 def memory():
-    """The whole command, with its picture."""
+    """The whole command."""
     yield "2 MS/s, eight busy channels", "Frames", "Peak memory"
     samples, sent = gateway_traffic(5)
-    with tempfile.TemporaryDirectory() as folder:
-        samples.tofile(path := f"{folder}/samples")
+    with tempfile.NamedTemporaryFile() as file:
+        samples.tofile(path := file.name)
         command = ["fscss", "scan", "--from", "-", "--rate", "2M", "--threads", "1"]
-        command += ["--plot", f"{folder}/waterfall.png"]
         usual = ["--bw", ",".join(map(str, USUAL))]
         for name, options, times in (
-            ("62.5 to 500 kHz", usual, 2),
-            ("62.5 to 500 kHz", usual, 8),
+            ("62.5 to 500 kHz", usual, 1),
+            ("62.5 to 500 kHz", usual, 5),
             ("All bandwidths", [], 2),
         ):
             with subprocess.Popen(["cat", *[path] * times], stdout=subprocess.PIPE) as cat:
