@@ -34,8 +34,8 @@ constexpr float own_group = 0.8;
 constexpr int peak_reach = 2;         ///< cells to each side that are the same peak
 constexpr std::size_t most_tests = 6; ///< a window
 
-/// A test costs about as much at any SF for each cell of a bandwidth, so this lets noise pass in
-/// some 1 of 500 windows and bandwidths. The tests then take a tenth of the time.
+/// A test costs more at a higher SF, so noise must pass more seldom there. The tests then take
+/// about a tenth of the time.
 int threshold_for(int sf)
 {
     return unit * (3.33 + 0.125 * sf);

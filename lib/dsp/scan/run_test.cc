@@ -39,7 +39,7 @@ constexpr int steady_sf = 9;         ///< nor a clock slip, up to this one
 
 // In nats.
 constexpr double clip = 12;       ///< of a chirp, so that a few data chirps are no run
-constexpr double least_sum = 40;  ///< noise reaches it a few times a minute in 2 MS/s
+constexpr double least_sum = 40;  ///< noise has a mean of 8
 constexpr double unsure_sum = 28; ///< the run may have only begun
 constexpr double filled = 2.3;
 constexpr std::size_t least_filled = 5;
