@@ -39,7 +39,8 @@ def air(snr_db=0.0, lost=lambda message, time: False, penalty=0.0, seed=0):
         for payload, mode in frames:
             times = time, time + link.airtime(mode, len(payload))
             snr, time = min(map(snr_db, times)) if callable(snr_db) else snr_db, times[1]
-            margin = snr - penalty - link.threshold(mode, len(payload)) + random.gauss(0, 0.4)
+            luck = random.gauss(0, 0.65 if mode.code_rate == "none" else 0.3)
+            margin = snr - penalty - link.threshold(mode, len(payload)) + luck
             if margin > 0 and mode.sf in hearer.modes.sfs:
                 reading = snr + link.level(mode.chirps) + random.gauss(0, 0.2)
                 if not lost(messages.parse(payload), time):

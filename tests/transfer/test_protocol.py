@@ -61,11 +61,11 @@ def test_a_minute_of_outage_is_ridden_out(kind):
     assert (result.received, result.failure) == (DATA, None) and 60 < result.elapsed < 72
 
 
-@pytest.mark.parametrize("sfs", [(7,), (7, 12)])
-def test_with_no_answer_it_gives_up_and_leaves_the_channel_free(sfs):
+@pytest.mark.parametrize(("sfs", "share"), [((7,), 0.03), ((7, 12), 0.07)])
+def test_with_no_answer_it_gives_up_and_leaves_the_channel_free(sfs, share):
     result = transfer(DATA, air(-99), sfs=sfs, timeout=300)
     assert result.failure == "no answer in 300.00 s"
-    assert 250 < result.elapsed < 305 and result.airtime < 0.05 * 300
+    assert 250 < result.elapsed < 305 and result.airtime < share * 300
 
 
 def test_an_unconfirmed_file_is_kept_and_is_no_success_for_the_sender():

@@ -73,6 +73,7 @@ def test_losses_that_no_rate_mends_do_not_slow_it():
 def test_it_chooses_among_the_listed_sfs(snr_db, sf):
     result = transfer(DATA[:3000], air(snr_db), sfs=(5, 7, 9, 12))
     assert result.received == DATA[:3000] and result.settings[-1].startswith(f"SF{sf},")
+    assert result.elapsed < result.airtime + 15  # the first calls find the SF quickly
 
 
 def test_it_keeps_to_the_sfs_that_both_list():

@@ -78,10 +78,10 @@ class TransferProgress(SignalProgress):
             note(text)
 
     def _draw(self, status: TransferStatus, text: str) -> None:
+        share = status.done / max(1, status.length)
         if self._bar is None:
-            self._bar = tqdm.tqdm(
-                total=1, bar_format="{percentage:3.0f}%|{bar}| {desc}", leave=False
-            )
-        self._bar.n = status.done / max(1, status.length)
+            form = "{percentage:3.0f}%|{bar}| {desc}"
+            self._bar = tqdm.tqdm(total=1, initial=share, desc=text, bar_format=form, leave=False)
+        self._bar.n = share
         self._bar.set_description_str(text)
         SignalProgress._drawn = self._bar

@@ -42,8 +42,8 @@ _KINDS = (
 _FADES = np.array([kind.fades for kind in _KINDS])[:, None, None]
 
 # Losses in dB, and their weights. The large ones stand for a radio that distorts.
-_LOSSES = {-1: 8, -0.5: 20, 0: 30, 0.5: 20, 1: 9, 2: 5, 3: 2, 4.5: 1.5}
-_LOSSES |= dict.fromkeys(range(6, 38, 2), 0.4)
+_LOSSES = {-1: 4, -0.5: 22, 0: 50, 0.5: 10, 1: 5, 2: 3, 3: 1.5, 4.5: 1}
+_LOSSES |= dict.fromkeys(range(6, 38, 2), 0.25)
 _STEP = 0.5  # dB
 LEVELS = np.arange(-34, 30 + _STEP, _STEP)  # dB: the peak SNR less the loss
 _SNRS = LEVELS + np.array(list(_LOSSES))[:, None]
@@ -65,7 +65,7 @@ def success(modes: Modes, mode: Mode, length: int) -> Grid:
     rows = []
     for kind in _KINDS:
         if not kind.fades:
-            penalty, width = 0.0, 0.6 if load is None else 0.3
+            penalty, width = 0.0, 0.4 if load is None else 0.2
         elif load is None:
             penalty, width = max(4.0, kind.uncoded_penalty + 2.5 * math.log2(airtime / 0.25)), 2.7
         else:

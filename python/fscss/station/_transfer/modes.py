@@ -90,9 +90,9 @@ class Modes:
         """The peak SNR in dB at which white noise takes half of such frames."""
         doublings = math.log2((length + 4) / 256)
         if (load := mode.load) is None:
-            chirp_snr = 12.6 + 0.5 * doublings
+            chirp_snr = 12.5 + 0.5 * doublings
         else:
-            chirp_snr = 1.8 + 0.57 * mode.group_bits + 4.4 * load**3 + 0.24 * doublings
+            chirp_snr = 1.7 + 0.57 * mode.group_bits + 4.4 * load**3 + 0.24 * doublings
         payload = chirp_snr + 10 * math.log10(mode.chirps) - self.level(mode.chirps)
         preamble = 3.4 + 0.43 * mode.sf - self.level(1)
         return max(payload, preamble) - 10 * math.log10(1 << mode.sf)

@@ -17,7 +17,7 @@ TURNAROUND = 0.1  # s
 CONTROL_LENGTH = 24  # bytes of a call, and about those of a report
 
 _FRAME_SYMBOLS = (1, 2, 4, 7, 11, 16, MOST_SYMBOLS)
-_CONTROL_MARGINS = dict(zip(CONTROL_RATES, (5.0, 8.0), strict=True))  # dB over the threshold
+_STEADY_MARGIN, _FADING_MARGIN = 2.5, 8.0  # dB over the threshold, for calls and answers
 _STEP_IN_LEVEL = 4.0  # dB
 _BETWEEN_STEPS = 12.0  # s that it expects, until a level has lasted longer
 
@@ -78,7 +78,8 @@ class RateControl:
         return Mode(self._sfs[place % len(self._sfs)], 1, CONTROL_RATES[0])
 
     def _snr_for(self, mode: Mode) -> float:
-        return self._modes.threshold(mode, CONTROL_LENGTH) + _CONTROL_MARGINS[mode.code_rate]
+        margin = _STEADY_MARGIN if self._estimator.steadiness > 0.9 else _FADING_MARGIN
+        return self._modes.threshold(mode, CONTROL_LENGTH) + margin
 
     def control_modes(self, attempt: int = 0) -> tuple[Mode, Mode]:
         """For a call and for its answer, after that many calls that had none."""

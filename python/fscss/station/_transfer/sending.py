@@ -34,9 +34,9 @@ USUAL_TIMEOUT = 120.0  # s
 LONGEST_FRAME = frame_length(MOST_SYMBOLS)  # bytes
 
 _ANSWER_DELAY = 1.0  # s for the other end to decode a block, turn round and find the channel clear
-_QUICK_CALLS = 3  # unanswered ones, before the pauses grow
+_GROWING_PAUSES = 3  # after one quick call at each SF, and one more
 _LONGEST_PAUSE = 3.0  # s between calls, unless they are long:
-_PAUSE_IN_CALLS = 25
+_PAUSE_IN_CALLS = 18
 _LEAST_FRUITLESS = 10  # turns before it gives up, so that it has tried its slowest modes
 _MOST_SENT = 16  # times the file, whatever reports say
 _SPARE_SYMBOLS = 32 * MOST_SYMBOLS  # beyond that, for a short file
@@ -170,7 +170,8 @@ class SendingEnd(End):
             return
         wait = _ANSWER_DELAY + 1.5 * self._answer_time
         longest = max(_LONGEST_PAUSE, _PAUSE_IN_CALLS * self._call_time)
-        pause = longest * min(1.0, max(0, self._calls - _QUICK_CALLS + 1) / _QUICK_CALLS)
+        late_calls = max(0, self._calls - len(self.modes.sfs) - 1)
+        pause = longest * min(1.0, late_calls / _GROWING_PAUSES)
         # Two senders whose calls have collided must not keep in step.
         pause = (pause + 2 * self._call_time) * self._random.uniform(0.5, 1.0)
         self._called_at = now
