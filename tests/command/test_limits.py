@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from fuzz.parsers import fuzz
 from gnuradio.fscss import sim
-from support.commands import called
+from support.commands import FSCSS, called, run
 
 INFO = '"global": {"core:datatype": "cf32_le", "core:sample_rate": 500000'
 EMPTIES = "{}," * 1_600_000
@@ -99,3 +99,11 @@ def test_ctrl_c_during_the_imports():
 def test_a_short_run_of_the_fuzzer():
     taken, refused = zip(*fuzz(rounds=40, seed=0).values(), strict=True)
     assert all(taken) and sum(refused) > 100
+
+
+def test_more_threads_than_the_memory_holds():
+    Path("a.cf32").write_bytes(bytes(800_000))
+    limited = ["sh", "-c", 'ulimit -s 8192 && ulimit -v 3000000 && exec "$@"', "sh", *FSCSS]
+    options = "rx --from a.cf32 --rate 20M --offset -9M:9M:60k --sf all --threads 256".split()
+    error = run([*limited, *options], status=1, env={"OPENBLAS_NUM_THREADS": "1"}).stderr
+    assert error.splitlines()[-1] == "fscss rx: out of memory"

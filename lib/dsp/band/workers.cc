@@ -1,24 +1,64 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/band/workers.h"
 
+#include <sys/mman.h>
+
 #include <utility>
 
 namespace gr::fscss::dsp
 {
 
+namespace
+{
+
+/// Bytes that must be free beside a new thread's stack.
+constexpr std::size_t headroom = 32 << 20;
+
+void require_memory(std::size_t bytes)
+{
+    void* place = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (place == MAP_FAILED)
+        throw std::bad_alloc();
+    munmap(place, bytes);
+}
+
+/// A loaded library's thread-local data are allocated at their first use, and glibc aborts if it
+/// cannot. Throwing std::bad_alloc would be such a use.
+void claim_thread_data()
+{
+    static thread_local volatile int ours;
+    ours = std::uncaught_exceptions();
+    static_cast<void>(int(ours));
+}
+
+} // namespace
+
 Workers::Workers(int threads)
 {
-    const auto serve = [this] {
-        for (std::unique_lock lock(mutex_); !stopping_; take_jobs(lock))
-            posted_.wait(lock, [this] { return stopping_ || begun_ < count_; });
-    };
+    claim_thread_data();
+    std::unique_lock lock(mutex_);
     try {
-        while (int(threads_.size()) + 1 < threads)
-            threads_.emplace_back(serve);
-    } catch (...) {
+        threads_.reserve(threads);
+        while (this->threads() < threads) { // one by one, so that each finds the room
+            require_memory(headroom);
+            threads_.emplace_back(&Workers::serve, this);
+            finished_.wait(lock, [this] { return started_ == threads_.size(); });
+        }
+    } catch (const std::exception&) { // a thread cannot start for want of a stack
+        lock.unlock();
         stop();
-        throw;
+        throw std::bad_alloc();
     }
+}
+
+void Workers::serve()
+{
+    claim_thread_data();
+    std::unique_lock lock(mutex_);
+    ++started_;
+    finished_.notify_one();
+    for (; !stopping_; take_jobs(lock))
+        posted_.wait(lock, [this] { return stopping_ || begun_ < count_; });
 }
 
 Workers::~Workers()

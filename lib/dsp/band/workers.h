@@ -17,7 +17,7 @@ class Workers
 public:
     using Job = std::function<void(int)>;
 
-    /// The caller is one of them.
+    /// The caller is one of them. Throws std::bad_alloc if the system has no room for the rest.
     explicit Workers(int threads);
     ~Workers();
 
@@ -28,6 +28,7 @@ public:
     void run(int count, const Job& job);
 
 private:
+    void serve();
     void take_jobs(std::unique_lock<std::mutex>& lock);
     void stop();
 
@@ -35,6 +36,7 @@ private:
     std::condition_variable posted_, finished_;
     const Job* job_ = nullptr;
     int count_ = 0, begun_ = 0, done_ = 0;
+    std::size_t started_ = 0;
     bool stopping_ = false;
     std::exception_ptr failure_;
     std::vector<std::thread> threads_;
