@@ -128,6 +128,14 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: "${ 'part' if str(excise) == 'True' else 'none' }"
+- id: effort
+  label: Effort
+  category: Advanced
+  dtype: string
+  default: fixed
+  options: [fixed, auto]
+  option_labels: [Fixed, Auto]
+  hide: "${ 'part' if str(effort) == 'fixed' else 'none' }"
 - id: payload_hex
   label: payload_hex in metadata
   category: Advanced
@@ -204,6 +212,7 @@ templates:
         sync_symbols=${sync_symbols},
         thorough=${thorough},
         excise=${excise},
+        effort=${effort},
         payload_hex=${payload_hex},
         threads=${threads},
         max_cfo=${max_cfo},
@@ -240,6 +249,7 @@ templates:
   - set_sync_symbols(${sync_symbols}, strict=False)
   - set_thorough(${thorough}, strict=False)
   - set_excise(${excise}, strict=False)
+  - set_effort(${effort}, strict=False)
   - set_payload_hex(${payload_hex}, strict=False)
   - "${'set_phy(%s, strict=False)' % phy if not plan() else ''}"
   - "${'set_channels(%s, strict=False)' % channels if not plan() else ''}"
@@ -267,6 +277,7 @@ documentation: |-
   Sync symbols: The shifts of the two sync symbols, in place of a sync word.
   Thorough: Spend any time on hard frames. It is for recordings, since a radio would overflow. Without it, the statistics count the tries that were skipped.
   Cut out tones and pulses: Blank pulses, and cut tones and other narrow signals out of the samples.
+  Effort: How much work goes into hard frames: a fixed amount, the same on every machine, or with auto as much as this one can do without falling behind a radio or a pipe. In a flowgraph, choose auto behind a radio and fixed behind a file.
   payload_hex in metadata: Repeat the payload in a PDU's metadata, as text. GNU Radio never frees a string, so a long run must turn this off, as GRC does by default.
   PHYs: FSCSS-IM frames, or LoRa's. A receiver also takes im,lora for both.
   Channels: Channels one by one, in place of the offset: [(offset, bandwidth, sf), ...].

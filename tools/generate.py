@@ -28,11 +28,9 @@ def _cells(row: Setting) -> list[str]:
 
 
 def _table(rows: Iterable[Setting]) -> str:
-    offered = sorted(
-        (row for row in rows if row.offered), key=lambda row: row.name not in ("phy", "sf")
-    )
-    lines = [["Keyword", "Option", "Default", "Meaning"], ["---"] * 4, *map(_cells, offered)]
-    if not any(row.flags for row in offered):
+    rows = sorted(rows, key=lambda row: row.name not in ("phy", "sf"))
+    lines = [["Keyword", "Option", "Default", "Meaning"], ["---"] * 4, *map(_cells, rows)]
+    if not any(row.flags for row in rows):
         lines = [[keyword, *rest] for keyword, _, *rest in lines]
     return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
 

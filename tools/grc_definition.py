@@ -127,7 +127,7 @@ def parameters_of(*tables: Any, phy: str, without: Iterable[str]) -> dict[str, P
     return {
         row.name: _parameter(row)
         for row in rows
-        if row.offered and row.phy in (None, phy) and row.name not in without
+        if row.phy in (None, phy) and row.name not in without
     }
 
 

@@ -27,8 +27,10 @@ constexpr int agreement = 2;
 } // namespace
 
 LiveReceiver::Listener::Listener(const dsp::RxSettings& settings)
-    : receiver(settings),
-      sample_rate(settings.sample_rate), retunes{{0, {0, settings.center_freq, settings.invert_iq}}}
+    : receiver(settings), sample_rate(settings.sample_rate),
+      follows_lag(settings.effort == "auto"), retunes{
+                                                  {0,
+                                                   {0, settings.center_freq, settings.invert_iq}}}
 {
     const std::vector<dsp::Channel> channels = channels_of(settings);
     has_one_search = channels.size() == 1 && channels.front().sfs.size() == 1;
@@ -115,6 +117,18 @@ void LiveReceiver::set_time(double seconds)
     time_ = {fed_, seconds};
     for (Listener& listener : listeners_)
         listener.receiver.set_time(seconds);
+}
+
+void LiveReceiver::set_lag(double seconds)
+{
+    for (Listener& listener : listeners_)
+        listener.receiver.set_lag(seconds);
+}
+
+std::optional<double> LiveReceiver::paced_rate() const
+{
+    const Listener& present = listeners_.back();
+    return present.follows_lag ? std::optional(present.sample_rate) : std::nullopt;
 }
 
 void LiveReceiver::set_centre(double freq)

@@ -32,6 +32,10 @@ public:
     std::vector<dsp::Frame> feed(const dsp::Sample* samples, std::size_t count);
     std::vector<dsp::Frame> flush();
     void set_time(double seconds);
+    void set_lag(double seconds);
+
+    /// The sample rate, if the present settings have the effort "auto".
+    std::optional<double> paced_rate() const;
 
     /// Hz at the centre of the samples from the next on. The settings' center_freq overrides it.
     void set_centre(double freq);
@@ -43,6 +47,7 @@ private:
 
         dsp::Receiver receiver;
         double sample_rate;
+        bool follows_lag;
         bool has_one_search;       ///< one channel, and one spreading factor
         double time_to_notice = 0; ///< from a frame's start until it is busy with it
         double longest_frame = 0;

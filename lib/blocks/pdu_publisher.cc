@@ -114,13 +114,14 @@ int PduPublisher::general_work(int, gr_vector_int& available, gr_vector_const_vo
     has_published_ = false;
 
     const int item_size = input_signature()->sizeof_stream_item(0);
+    const int count = held_ + portion(available[0] - held_);
     std::vector<gr::tag_t> tags;
-    get_tags_in_window(tags, 0, held_, available[0]);
-    take(static_cast<const char*>(inputs[0]) + held_ * item_size, available[0] - held_,
+    get_tags_in_window(tags, 0, held_, count);
+    take(static_cast<const char*>(inputs[0]) + held_ * item_size, count - held_,
          nitems_read(0) + held_, tags);
-    const bool is_last = input_ends_with(*this, available[0]);
+    const bool is_last = input_ends_with(*this, count);
     held_ = 1;
-    consume_each(available[0] - held_);
+    consume_each(count - held_);
     if (is_last) {
         end_stream();
         wait_for_subscribers(true); // or one may see the news of our end before our last message

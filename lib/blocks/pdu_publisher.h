@@ -26,6 +26,9 @@ protected:
     virtual void take(const void* items, int count, std::uint64_t first,
                       const std::vector<gr::tag_t>& tags) = 0;
 
+    /// How many of the items that wait to take in this turn.
+    virtual int portion(int waiting) { return waiting; }
+
     /// No more of the stream will come. It may be called again before the next one.
     virtual void end_stream() = 0;
 

@@ -152,7 +152,10 @@ class Receiver:
             self._kernel.set_time(real_number("time", seconds))
 
     def set_lag(self, seconds: float) -> None:
-        """Tell how far the caller is behind its source. Only the effort "auto" heeds it."""
+        """Tell how far the caller is behind its source. Only the effort "auto" heeds it.
+
+        Call it before each feed() of up to 0.05 s. Until it is first told, the effort is fixed.
+        """
         with self._lock:
             self._kernel.set_lag(real_number("lag", seconds))
 

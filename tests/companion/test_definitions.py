@@ -85,7 +85,7 @@ def test_every_setting_is_a_parameter(end, settings):
         for kind in (f"fscss_{end}", f"fscss_lora_{end}")
         for p in BLOCKS[kind]["parameters"]
     }
-    assert {field.name for field in fields(settings)} - offered <= {"phy", "effort"}
+    assert {field.name for field in fields(settings)} - offered <= {"phy"}
 
 
 @pytest.mark.parametrize("kind", LINK_BLOCKS)
@@ -94,7 +94,7 @@ def test_every_parameter_follows_a_variable_of_its_own_name(kind, grc):
     new |= {"preamble": 12, "invert_chirps": True, "invert_iq": True, "preset": "fast"}
     new |= {"amplitude": 0.5, "envelope": "flat", "detector": "greedy", "phy": ("im", "lora")}
     new |= {"damaged": True, "thorough": True, "excise": False, "threads": 2, "max_cfo": 4e4}
-    new |= {"center_freq": 868e6, "channels": (fscss.Channel(2e5),)}
+    new |= {"effort": "auto", "center_freq": 868e6, "channels": (fscss.Channel(2e5),)}
     if "lora" in kind:
         new |= {"code_rate": "4/8", "implicit_header": True, "crc": False, "ldro": "on"}
         new |= {"sync_symbols": (8, 16), "payload_length": 9}

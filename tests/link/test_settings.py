@@ -76,7 +76,7 @@ def test_every_option_becomes_its_keyword(kind, end):
     link.add_receiver_options(parser)
     keywords = link.tx_keywords if kind is TxSettings else link.rx_keywords
     for name, row in rows_of(kind).items():
-        if row.flags and row.group and row.offered:
+        if row.flags and row.group:
             value = CHANGES[name].value
             text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
             words = [row.flags[-1], *[text] * (not isinstance(value, bool))]
@@ -95,7 +95,7 @@ def test_every_option_becomes_its_keyword(kind, end):
     ],
 )
 def test_help_lists_the_keywords(subject, tables):
-    for row in (row for table in tables for row in rows_of(table).values() if row.offered):
+    for row in (row for table in tables for row in rows_of(table).values()):
         assert f"\n{row.name}={row.default!r}\n    {row.meaning[:20]}" in inspect.getdoc(subject)
 
 

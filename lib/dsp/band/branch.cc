@@ -24,6 +24,7 @@ void Branch::begin_stream()
     exciser_.emplace(settings_.bandwidth, settings_.sfs.front(), settings_.sfs.back(),
                      settings_.excise);
     activities_.assign(1, {});
+    spell_ = {};
     fed_ = 0;
     end_ = INT64_MAX;
 }
@@ -31,7 +32,7 @@ void Branch::begin_stream()
 Sink Branch::to_receiver()
 {
     return [this](const Sample* samples, std::size_t count) {
-        receiver_->feed(samples, count, frames_);
+        receiver_->feed(samples, count, findings_);
     };
 }
 
@@ -49,10 +50,14 @@ void Branch::feed(const Sample* samples, std::size_t count, std::int64_t due)
     stamp(due);
     if (!among_others_)
         return;
-    if (receiver_->busy() || exciser_->held() > 0)
+    if (receiver_->busy() || exciser_->held() > 0) {
+        if (!activities_.back().busy)
+            spell_.from = due;
+        spell_.to = due;
         activities_.push_back({due, true, exciser_->power(), exciser_->held() / 2.f});
-    else if (activities_.back().busy)
+    } else if (activities_.back().busy) {
         activities_.push_back({due});
+    }
 }
 
 void Branch::end_at(std::int64_t inputs)
@@ -63,16 +68,19 @@ void Branch::end_at(std::int64_t inputs)
 void Branch::flush(std::int64_t due)
 {
     exciser_->flush(to_receiver());
-    receiver_->flush(frames_);
+    receiver_->flush(findings_);
     stamp(due);
     begin_stream();
 }
 
 void Branch::stamp(std::int64_t due)
 {
-    for (Frame& frame : frames_)
+    for (Frame& frame : findings_.frames)
         reports_.push_back({due, std::move(frame)});
-    frames_.clear();
+    for (const Failure& failure : findings_.failures)
+        failures_.push_back({due, failure});
+    findings_.frames.clear();
+    findings_.failures.clear();
 }
 
 Branch::Activity Branch::activity_at(std::int64_t due) const
@@ -84,6 +92,7 @@ Branch::Activity Branch::activity_at(std::int64_t due) const
 void Branch::forget()
 {
     reports_.clear();
+    failures_.clear();
     activities_.erase(activities_.begin(), activities_.end() - 1);
 }
 

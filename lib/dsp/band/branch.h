@@ -20,6 +20,16 @@ public:
         Frame frame;
     };
 
+    struct FailureReport {
+        std::int64_t due;
+        Failure failure;
+    };
+
+    /// A time without a break in which it heard a preamble or a frame.
+    struct Spell {
+        std::int64_t from = 0, to = INT64_MIN;
+    };
+
     struct Activity {
         std::int64_t since = 0;
         bool busy = false;
@@ -42,9 +52,14 @@ public:
 
     /// Since the last forget().
     std::vector<Report>& reports() { return reports_; }
+    const std::vector<Report>& reports() const { return reports_; }
+    const std::vector<FailureReport>& failures() const { return failures_; }
     Activity activity_at(std::int64_t due) const;
     void forget();
 
+    Spell last_spell() const { return spell_; }
+
+    ChannelReceiver& receiver() { return *receiver_; }
     const ChannelReceiver& receiver() const { return *receiver_; }
 
 private:
@@ -57,9 +72,11 @@ private:
     std::vector<Sample> mirrored_;
     std::optional<Exciser> exciser_;
     std::unique_ptr<ChannelReceiver> receiver_;
-    std::vector<Frame> frames_;
+    Findings findings_;
     std::vector<Report> reports_;
+    std::vector<FailureReport> failures_;
     std::vector<Activity> activities_;
+    Spell spell_;
     std::int64_t fed_ = 0, end_ = 0; ///< in its own samples
 };
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/band/merger.h"
 
+#include "dsp/band/leakage.h"
+
 #include <tuple>
 
 namespace gr::fscss::dsp
@@ -9,25 +11,9 @@ namespace gr::fscss::dsp
 namespace
 {
 
-// Distances between carriers, in bandwidths.
-constexpr double same_carrier = 0.05;
-constexpr double overlapping = 0.85; ///< neighbouring channels lie a whole bandwidth apart
-constexpr double adjacent = 1.3;     ///< up to here the roll-offs of the two spectra meet
-
-/// dB that a leaked copy lies below its frame, at least. Half a bandwidth off it has half of each
-/// chirp. The roll-off gives an adjacent channel −20 dB, and others get less than −50. Smaller
-/// figures would take a relay's weaker copy for leakage.
-double leakage_depth(double distance)
-{
-    return distance < overlapping ? 2 : distance < adjacent ? 10 : 33;
-}
-
 /// Symbols that a frame waits for a better copy. Those end together, give or take a block.
 constexpr double patience_symbols = 1.5;
 constexpr double twin_patience_symbols = 0.75; ///< between a named and an exact bandwidth
-
-/// Symbols between the starts of two copies, at most: a branch that fits badly misjudges the start.
-constexpr double same_time_symbols = 4;
 
 /// What a branch of noise alone may show as its power, over the noise in the bandwidth.
 constexpr double noise_allowance = 2.3;
@@ -38,12 +24,6 @@ constexpr std::size_t remembered = 16;
 double from_db(double db)
 {
     return std::pow(10, db / 10);
-}
-
-/// The same, or a name and the chips' exact figure.
-bool same_bandwidth(double a, double b)
-{
-    return exact_lora_bandwidth(a) == exact_lora_bandwidth(b);
 }
 
 bool is_sound(const Frame& frame)
@@ -64,7 +44,7 @@ bool resembles(const Frame& a, const Frame& b)
 } // namespace
 
 Merger::Merger(const RxSettings& settings, const Plan& plan)
-    : settings_(settings), plan_(plan), gate_(settings.sample_rate), dropped_(plan.branches.size())
+    : settings_(settings), plan_(plan), gate_(settings.sample_rate)
 {
 }
 
@@ -94,10 +74,9 @@ void Merger::merge(std::vector<Branch>& branches, const PowerLog& input, std::in
     while (!waiting_.empty() && waiting_.front().release <= now) {
         Copy copy = std::move(waiting_.front());
         waiting_.pop_front();
-        if (is_redundant(copy) || gate_.refuses(copy.frame, copy.release, input)) {
-            dropped_[copy.branch] += !copy.frame.damaged;
+        if (is_redundant(copy) || gate_.refuses(copy.frame, copy.release, input))
             continue;
-        }
+        good_frames_ += !copy.frame.damaged;
         label(copy);
         std::vector<Sample> chips = std::move(copy.frame.chips);
         frames.emplace_back(copy.frame).chips = std::move(chips);
@@ -114,11 +93,9 @@ void Merger::flush(std::vector<Branch>& branches, const PowerLog& input, std::ve
     delivered_.clear();
 }
 
-/// In bandwidths. The two edges of the sampled band are neighbours.
 double Merger::distance_of(const Copy& copy, double offset) const
 {
-    return std::abs(std::remainder(offset - copy.carrier, settings_.sample_rate)) /
-           copy.frame.bandwidth;
+    return distance_between(copy.carrier, offset, copy.frame.bandwidth, settings_.sample_rate);
 }
 
 std::int64_t Merger::patience(const Copy& copy, const std::vector<Branch>& branches) const
@@ -157,9 +134,12 @@ bool Merger::outdoes(const Copy& other, const Copy& copy, bool delivered) const
 {
     const Frame &theirs = other.frame, &ours = copy.frame;
     const double symbol = (1 << ours.sf) * settings_.sample_rate / ours.bandwidth;
-    if (other.branch == copy.branch ||
-        std::abs(theirs.start - ours.start) > same_time_symbols * symbol || theirs.sf != ours.sf ||
-        theirs.phy != ours.phy || theirs.length != ours.length ||
+    // Branches may count a long preamble back differently, and a wrong clock moves the end.
+    const double starts = std::abs(theirs.start - ours.start) / symbol;
+    const double ends =
+        std::abs(theirs.sample + theirs.samples - ours.sample - ours.samples) / symbol;
+    if (other.branch == copy.branch || std::min(starts, ends) > same_time_symbols ||
+        theirs.sf != ours.sf || theirs.phy != ours.phy || theirs.length != ours.length ||
         theirs.inverted != ours.inverted || !same_bandwidth(theirs.bandwidth, ours.bandwidth))
         return false;
 
@@ -167,8 +147,8 @@ bool Merger::outdoes(const Copy& other, const Copy& copy, bool delivered) const
     const double lead = theirs.rssi_dbfs - ours.rssi_dbfs;
     // Chirps half a bandwidth and half a symbol off are the same chirps. Read so, even a wrong
     // payload can pass LoRa's CRC.
-    const double delay = std::abs(theirs.start - ours.start) / symbol;
-    if (std::abs(distance - 0.5) < same_carrier && std::abs(delay - 0.5) < same_carrier && lead > 0)
+    const auto is_half = [](double value) { return std::abs(value - 0.5) < same_carrier; };
+    if (is_half(distance) && (is_half(starts) || is_half(ends)) && lead > 0)
         return true;
     if (is_sound(ours) && !(is_sound(theirs) && theirs.payload == ours.payload))
         return false;

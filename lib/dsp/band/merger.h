@@ -29,8 +29,8 @@ public:
     /// Append all the rest, and begin another stream.
     void flush(std::vector<Branch>& branches, const PowerLog& input, std::vector<Frame>& frames);
 
-    /// By branch: its good frames that were duplicates or leakage.
-    const std::vector<std::uint64_t>& dropped() const { return dropped_; }
+    /// That it has given.
+    std::uint64_t good_frames() const { return good_frames_; }
 
 private:
     struct Copy {
@@ -50,7 +50,7 @@ private:
     Plan plan_;
     LeakageGate gate_;
     std::deque<Copy> waiting_, delivered_;
-    std::vector<std::uint64_t> dropped_;
+    std::uint64_t good_frames_ = 0;
 };
 
 } // namespace gr::fscss::dsp

@@ -19,14 +19,21 @@ namespace
 /// Input samples. The frames of a longer round would take long to compare with each other.
 constexpr std::int64_t longest_round = 1 << 23;
 
+// The lag at which no optional work is left, in seconds and in input samples, whichever is less.
+// More would bridge longer crowds, and delay frames and carrier sense. A radio's queue holds twice
+// these samples.
+constexpr double patience_time = 0.6, patience_samples = 1 << 22;
+
 } // namespace
 
 struct Receiver::State {
     State(const RxSettings& settings, const Plan& plan)
         : plan(plan), fresh_splitter(settings, plan), splitter(fresh_splitter),
-          merger(settings, plan), timeline(settings.sample_rate),
+          merger(settings, plan), tally(settings, plan), timeline(settings.sample_rate),
           workers(std::min<std::size_t>(settings.threads, plan.branches.size()))
     {
+        if (settings.effort == "auto")
+            patience = std::min(patience_time, patience_samples / settings.sample_rate);
         branches.reserve(plan.branches.size());
         for (const BranchPlan& branch : plan.branches) {
             const RxSettings own = settings_of(branch, plan, settings);
@@ -37,6 +44,7 @@ struct Receiver::State {
 
     void merge(std::vector<Frame>& frames)
     {
+        tally.add(branches, splitter.now());
         merger.merge(branches, splitter.input_powers(), splitter.now(), frames);
     }
 
@@ -44,7 +52,7 @@ struct Receiver::State {
     {
         for (Frame& frame : frames)
             frame.time = timeline.time_at(frame.start);
-        stats = tally(plan, branches, merger.dropped());
+        stats = tally.stats(branches, merger.good_frames());
     }
 
     const Plan plan;
@@ -52,11 +60,12 @@ struct Receiver::State {
     Splitter splitter;
     std::vector<Branch> branches;
     Merger merger;
+    Tally tally;
     Timeline timeline;
     Workers workers;
     ReceiverStats stats;
     std::int64_t fed = 0;
-    double lag = 0; ///< s
+    std::optional<double> patience; ///< s; unset for the fixed effort
 };
 
 Receiver::Receiver(const RxSettings& settings)
@@ -93,6 +102,7 @@ std::vector<Frame> Receiver::flush()
     }
     s.workers.run(s.branches.size(),
                   [&](int branch) { s.branches[branch].flush(s.splitter.now()); });
+    s.tally.flush(s.branches);
     s.merger.flush(s.branches, s.splitter.input_powers(), frames);
     s.finish(frames);
 
@@ -111,7 +121,9 @@ void Receiver::set_time(double seconds)
 void Receiver::set_lag(double seconds)
 {
     require(std::isfinite(seconds) && seconds >= 0, "the lag must be 0 s or more, not ", seconds);
-    state_->lag = seconds;
+    if (state_->patience)
+        for (Branch& branch : state_->branches)
+            branch.receiver().set_slack(1 - seconds / *state_->patience);
 }
 
 bool Receiver::busy() const

@@ -10,7 +10,8 @@ namespace gr::fscss::dsp
 /// Rations the work that a receiver could do without, so that it keeps up with a radio.
 ///
 /// Work is counted and never timed, so frames do not depend on the machine. A unit is about what a
-/// 2 GHz core does in 1.5 ns, and the samples that come in earn the units.
+/// 2 GHz core does in 1.5 ns, and the samples that come in earn the units. A receiver that is
+/// told its slack follows that instead, and the count only bounds the work until it is told again.
 class Budget
 {
 public:
@@ -22,12 +23,26 @@ public:
     {
     }
 
-    void refill() { balance_ = capacity, backlog_ = 0; }
+    /// For a new stream.
+    void refill() { balance_ = ceiling_ = capacity, backlog_ = least_backlog_ = 0, pace_ = 1; }
+
+    /// `slack` is 1 with no lag, and 0 at the most that optional work may cause. As it falls, the
+    /// ranks of work stop one after the other.
+    void set_slack(double slack)
+    {
+        // Cancelling and the RAKE gain by far the most, so the searches stop early.
+        const double ease = std::clamp((slack - tight) / (ample - tight), 0.0, 1.0);
+        const double plain = std::clamp(slack / tight * 0.65 - 0.25, -0.5, 0.4);
+        balance_ = ceiling_ = capacity * (plain + spare * ease);
+        backlog_ = least_backlog_ = slack < overdue ? capacity / 2 : 0;
+        pace_ = 1 + (fastest_pace - 1) * ease;
+    }
 
     void earn(double chips)
     {
-        balance_ = std::min(capacity, balance_ + chips * per_chip_);
-        backlog_ = std::max(0.0, backlog_ - chips * per_chip_);
+        const double units = chips * per_chip_ * pace_;
+        balance_ = std::min(ceiling_, balance_ + units);
+        backlog_ = std::max(least_backlog_, backlog_ - units);
     }
 
     /// A long frame's work may overdraw it.
@@ -38,7 +53,10 @@ public:
 
     /// What a frame of so many chips may spend whatever the balance, since it has earned twice
     /// that.
-    double allowance(double chips) const { return std::min(capacity, chips * per_chip_ / 2); }
+    double allowance(double chips) const
+    {
+        return std::min({capacity, ceiling_, chips * per_chip_ / 2});
+    }
 
     /// For finding frames and single-path passes, which go before all else and leave no lasting
     /// debt.
@@ -75,9 +93,15 @@ private:
     static constexpr double uncounted = 170;     ///< a chip, for the filters and the running search
     static constexpr double capacity = 0.1e9;    ///< a stall that a radio's buffers bridge
 
+    // Of the slack. Below the first it is overloaded. From the second to the third, the balance
+    // grows by `spare` capacities, and is earned ever faster.
+    static constexpr double overdue = -0.25, tight = 0.55, ample = 0.75;
+    static constexpr double spare = 1.3, fastest_pace = 8;
+
     double per_chip_;
     bool lifted_;
     double balance_ = capacity, backlog_ = 0, spent_ = 0;
+    double ceiling_ = capacity, least_backlog_ = 0, pace_ = 1;
     std::uint64_t refusals_ = 0;
 };
 

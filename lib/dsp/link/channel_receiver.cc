@@ -49,8 +49,9 @@ public:
     {
     }
 
-    void feed(const Sample* samples, std::size_t count, std::vector<Frame>& frames);
-    void flush(std::vector<Frame>& frames);
+    void feed(const Sample* samples, std::size_t count, Findings& findings);
+    void flush(Findings& findings);
+    void set_slack(double slack) { budget_.set_slack(slack); }
     bool busy() const { return synchroniser_.hears_run() || candidates_.any_following(); }
 
     const ReceiverStats& stats() const { return results_.stats; }
@@ -73,7 +74,7 @@ private:
     void finish(Place place);
     void cancel(Results::Decoded& decoded);
     void begin(const Preamble& reading, std::uint64_t family, bool best);
-    void hand_over(std::vector<Frame>& frames);
+    void hand_over(Findings& findings);
     void expire();
     Place give_up(Place place);
 
@@ -92,8 +93,7 @@ private:
 };
 
 /// The history is looked at in equal steps, so that nothing depends on the sizes of the calls.
-void ChannelReceiver::State::feed(const Sample* samples, std::size_t count,
-                                  std::vector<Frame>& frames)
+void ChannelReceiver::State::feed(const Sample* samples, std::size_t count, Findings& findings)
 {
     for (std::size_t done = 0; done < count;) {
         const std::size_t taken =
@@ -103,20 +103,23 @@ void ChannelReceiver::State::feed(const Sample* samples, std::size_t count,
         if (history_.end() % step_ == 0)
             step();
     }
-    hand_over(frames);
+    hand_over(findings);
 }
 
-void ChannelReceiver::State::hand_over(std::vector<Frame>& frames)
+void ChannelReceiver::State::hand_over(Findings& findings)
 {
-    std::move(results_.frames.begin(), results_.frames.end(), std::back_inserter(frames));
-    results_.frames.clear();
+    auto& [frames, failures] = results_.findings;
+    std::move(frames.begin(), frames.end(), std::back_inserter(findings.frames));
+    std::copy(failures.begin(), failures.end(), std::back_inserter(findings.failures));
+    frames.clear();
+    failures.clear();
     results_.stats.skipped = budget_.refusals() + missed_retries_;
 }
 
-void ChannelReceiver::State::flush(std::vector<Frame>& frames)
+void ChannelReceiver::State::flush(Findings& findings)
 {
     const std::vector<Sample> silence(2 * closing_symbols * synchroniser_.longest_symbol());
-    feed(silence.data(), silence.size(), frames);
+    feed(silence.data(), silence.size(), findings);
     bool recovered = false;
     for (Entry& entry : candidates_)
         recovered |= entry.attempt.end_stream();
@@ -128,7 +131,7 @@ void ChannelReceiver::State::flush(std::vector<Frame>& frames)
     step();
     while (!candidates_.empty())
         give_up(candidates_.begin());
-    hand_over(frames);
+    hand_over(findings);
     results_.decoded.clear();
     history_.clear();
     synchroniser_.reset();
@@ -331,14 +334,19 @@ ChannelReceiver::ChannelReceiver(const RxSettings& settings, double share)
 
 ChannelReceiver::~ChannelReceiver() = default;
 
-void ChannelReceiver::feed(const Sample* samples, std::size_t count, std::vector<Frame>& frames)
+void ChannelReceiver::feed(const Sample* samples, std::size_t count, Findings& findings)
 {
-    state_->feed(samples, count, frames);
+    state_->feed(samples, count, findings);
 }
 
-void ChannelReceiver::flush(std::vector<Frame>& frames)
+void ChannelReceiver::flush(Findings& findings)
 {
-    state_->flush(frames);
+    state_->flush(findings);
+}
+
+void ChannelReceiver::set_slack(double slack)
+{
+    state_->set_slack(slack);
 }
 
 bool ChannelReceiver::busy() const

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/fscss/dsp/receiver.h>
+#include "dsp/link/failure.h"
 
 namespace gr::fscss::dsp
 {
@@ -16,11 +16,14 @@ public:
     ChannelReceiver(const RxSettings& settings, double share);
     ~ChannelReceiver();
 
-    /// Append the frames that these samples complete.
-    void feed(const Sample* samples, std::size_t count, std::vector<Frame>& frames);
+    /// Append what these samples complete.
+    void feed(const Sample* samples, std::size_t count, Findings& findings);
 
     /// End the stream, and append its last frames.
-    void flush(std::vector<Frame>& frames);
+    void flush(Findings& findings);
+
+    /// As Budget's.
+    void set_slack(double slack);
 
     /// Whether a preamble or a frame is being heard.
     bool busy() const;

@@ -12,11 +12,31 @@ namespace
 /// Symbols within which the same payload is one frame, by two paths or two readings.
 constexpr double same_payload = 1.5;
 
+Failure::Cause cause_of(const Attempt& attempt)
+{
+    using Cause = Failure::Cause;
+    if (attempt.status() != Attempt::Status::bad_header)
+        return Cause::bad_payload;
+    if (!attempt.unknown_format())
+        return Cause::bad_header;
+    return attempt.phy() == Phy::im ? Cause::newer_header : Cause::long_interleaved;
+}
+
 } // namespace
+
+Failure& Results::fail(Failure::Cause cause, const Preamble& preamble)
+{
+    const double size = preamble.size(), header = preamble.end.start;
+    Failure& failure = findings.failures.emplace_back(
+        Failure{cause, false, preamble.sf, preamble.llr, header, header,
+                preamble.end.frequency / (2 * pi), preamble.level.signal / size / size});
+    failure.count(stats);
+    return failure;
+}
 
 void Results::note_foreign(const Preamble& preamble, int sync_word)
 {
-    ++stats.foreign_preambles;
+    fail(Failure::Cause::foreign, preamble).foreign_sync_word = sync_word;
     // Strong payloads can mimic a preamble, but never as well as their own does.
     if (preamble.llr > foreign_llr_) {
         stats.foreign_sync_word = sync_word;
@@ -43,10 +63,9 @@ void Results::give_up(const Entry& entry)
         return overlap(sent, attempt, attempt.preamble().size());
     };
     if (entry.counted && (attempt.sure_of_header() || !any_decoded(covers))) {
-        const bool bad_header = attempt.status() == Attempt::Status::bad_header;
-        ++(bad_header ? stats.bad_headers : stats.bad_payloads);
-        if (bad_header && attempt.unknown_format())
-            ++(attempt.phy() == Phy::im ? stats.newer_headers : stats.long_interleaved);
+        Failure& failure = fail(cause_of(attempt), attempt.preamble());
+        failure.sure_of_header = attempt.sure_of_header() || attempt.unknown_format();
+        failure.end = attempt.end();
     }
     if (settings_.damaged && attempt.sure_of_header() && attempt.has_payload()) {
         deliver(entry, true);
@@ -69,7 +88,7 @@ void Results::deliver(const Entry& entry, bool damaged)
     });
     if (repeats || !entry.sync_word)
         return;
-    Frame& frame = frames.emplace_back(entry.attempt.frame());
+    Frame& frame = findings.frames.emplace_back(entry.attempt.frame());
     frame.sync_word = *entry.sync_word;
     frame.damaged = damaged;
     stats.frames += !damaged;

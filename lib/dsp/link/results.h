@@ -2,8 +2,7 @@
 #pragma once
 
 #include "dsp/link/candidates.h"
-
-#include <gnuradio/fscss/dsp/receiver.h>
+#include "dsp/link/failure.h"
 
 #include <list>
 
@@ -41,10 +40,11 @@ public:
     }
 
     std::list<Decoded> decoded;
-    std::vector<Frame> frames; ///< to be taken
+    Findings findings; ///< to be taken
     ReceiverStats stats;
 
 private:
+    Failure& fail(Failure::Cause cause, const Preamble& preamble);
     void deliver(const Entry& entry, bool damaged);
 
     const RxSettings& settings_;

@@ -41,7 +41,6 @@ class Setting:
     several: bool = False  # it takes a list too
     unset: str = ""  # what None stands for
     phy: str | None = None  # the only one that has it
-    offered: bool = True  # as a flag and a parameter, and in the docs
 
     # The command.
     flag: str | None = ""  # "" spells the name, and None is no flag
@@ -140,7 +139,7 @@ def lists_keywords(*tables: Any) -> Callable[[_T], _T]:
 
     def decorate(subject: _T) -> _T:
         rows = (row for table in tables or [subject] for row in rows_of(table).values())
-        entries = "\n".join(_entry(row) for row in rows if row.offered)
+        entries = "\n".join(_entry(row) for row in rows)
         opening = inspect.cleandoc(subject.__doc__ or "")
         subject.__doc__ = f"{opening}\n\nKeywords, with frequencies in Hz:\n\n{entries}\n"
         return subject

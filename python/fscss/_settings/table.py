@@ -385,9 +385,11 @@ class RxSettings(_LinkSettings):
             "fixed",
             Kind.WORD,
             "Effort",
-            "How much optional work the receiver does.",
+            "How much work goes into hard frames: a fixed amount, the same on every machine, or "
+            "with auto as much as this one can do without falling behind a radio or a pipe.",
+            "In a flowgraph, choose auto behind a radio and fixed behind a file.",
             choices=("fixed", "auto"),
-            offered=False,
+            command_default="fixed; with a radio, auto",
             group="search",
             tab="Advanced",
         )

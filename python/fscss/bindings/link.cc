@@ -2,6 +2,7 @@
 #include "bindings.h"
 
 #include "blocks/pdu.h"
+#include "dsp/band/lag_meter.h"
 #include "dsp/band/plan.h"
 
 #include <gnuradio/fscss/dsp/front_end.h>
@@ -148,6 +149,10 @@ void bind_receiver(py::module& module)
         .def("set_lag", &Receiver::set_lag)
         .def("busy", &Receiver::busy)
         .def("stats", &Receiver::stats);
+    py::class_<LagMeter>(module, "LagMeter")
+        .def(py::init())
+        .def_readonly_static("longest_block", &LagMeter::longest_block)
+        .def("measure", &LagMeter::measure);
     module.def("front_end", [](const RxSettings& settings, const Samples& samples) {
         FrontEnd front_end(settings);
         std::vector<Sample> out;

@@ -70,7 +70,9 @@ class Listening(ExitStack):
             def see(block: SampleBlock) -> None:
                 on_block(block)
                 if not listener.frame_count:
-                    self._clues.see(source.samples_read, block.samples, listener.stats)
+                    self._clues.see(
+                        source.samples_read, block.samples, listener.stats, listener.busy
+                    )
                 bar.show(source.position, listener.frame_count)
 
             for frame in listener.frames(record=record, on_block=see):

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Frames from a recording, a pipe or a radio."""
 
+import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack
 from dataclasses import fields, replace
@@ -10,6 +11,7 @@ from .._link import Frame, Receiver, ReceiverStats
 from .._plans import Plan
 from .._text import duration, with_prefix
 from ..io import Recorder
+from ._pacing import Pacer
 from ._places import Place, log
 from ._source import USUAL_BLOCK, SampleBlock, SampleSource
 
@@ -28,10 +30,18 @@ def _total(earlier: ReceiverStats, later: ReceiverStats) -> ReceiverStats:
 class Listener(ExitStack):
     """A SampleSource, whose arguments it takes, and a receiver that follows its retunes.
 
-    Iterating yields Frames. Their ``sample`` counts from the start of the source.
+    Iterating yields Frames. Their ``sample`` counts from the start of the source. With the effort
+    "auto", the lag behind a radio or a pipe is measured by ``clock``, which gives seconds.
     """
 
-    def __init__(self, source: Place, plan: Plan | str | None = None, **keywords: Any) -> None:
+    def __init__(
+        self,
+        source: Place,
+        plan: Plan | str | None = None,
+        *,
+        clock: Callable[[], float] = time.monotonic,
+        **keywords: Any,
+    ) -> None:
         super().__init__()
         self.frame_count = 0  #: good frames given so far
         self._earlier_stats = ReceiverStats(0, 0, 0, 0, 0, None)  # of other tunings
@@ -39,6 +49,8 @@ class Listener(ExitStack):
         with ExitStack() as stack:
             self.source = stack.enter_context(SampleSource(source, plan, **keywords))
             self.settings = self.source.first_settings()  #: of the first tuning with a channel
+            is_paced = self.settings.effort == "auto" and self.source.is_live
+            self._pacer = Pacer(self.source, clock) if is_paced else None
             self._tune(0)
             self.push(stack.pop_all())
 
@@ -70,7 +82,8 @@ class Listener(ExitStack):
         and before its frames are given."""
         size = _BAND_BLOCK if len(self.settings.all_channels) > 1 else USUAL_BLOCK
         is_shared = self.settings.threads > 1
-        for block in self.source.blocks(_SHARED_BLOCK if is_shared else size, read_ahead=is_shared):
+        blocks = self.source.blocks(_SHARED_BLOCK if is_shared else size, read_ahead=is_shared)
+        for block in self._pacer.timed(blocks) if self._pacer else blocks:
             if record:
                 block.save(record)
             if block.retuned:
@@ -103,6 +116,8 @@ class Listener(ExitStack):
             return []
         if block.time is not None:
             self._receiver.set_time(block.time)
+        if self._pacer:
+            return self._pacer.feed(self._receiver, block.samples)
         return self._receiver.feed(block.samples)
 
     def _flush(self) -> Iterator[Frame]:

@@ -134,6 +134,11 @@ class SampleSource(ExitStack):
         return self.recording.files if self.recording else ()
 
     @property
+    def is_live(self) -> bool:
+        """A radio or a pipe, whose samples come at a pace of their own."""
+        return not self.files
+
+    @property
     def position(self) -> float:
         """Seconds of signal given so far."""
         return self.samples_read / self.sample_rate

@@ -219,6 +219,7 @@ class Tuning:
             offset = (self._wanted[0].freq or 0) - centre
         elif len({each.offset for each in self._wanted}) > 1:
             raise ValueError("with a radio, a list in --offset needs --centre")
+        self._keywords.setdefault("effort", "auto")
         spans = list(dict.fromkeys((w.freq, w.bandwidth) for w in self._wanted if w.freq))
         self._widen_search(round(CRYSTALS_APART * max(spans, default=(0,))[0]))
         return RadioOptions(

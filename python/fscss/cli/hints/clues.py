@@ -23,9 +23,10 @@ class Clues:
         self._loudest = 0.0, 0  # power and sample
         self._power_sum, self._arrays = 0.0, 0
 
-    def see(self, end: int, samples: Samples, stats: ReceiverStats) -> None:
-        """``samples`` have been fed, up to the sample ``end``."""
-        if self._first_preamble is None and stats.preambles + stats.foreign_preambles:
+    def see(self, end: int, samples: Samples, stats: ReceiverStats, busy: bool = False) -> None:
+        """``samples`` have been fed, up to the sample ``end``. A receiver of several channels is
+        ``busy`` with a preamble well before it counts it."""
+        if self._first_preamble is None and (busy or stats.preambles + stats.foreign_preambles):
             self._first_preamble = end
         if len(some := samples[:: max(1, len(samples) // _LOOKED_AT)]):
             with np.errstate(all="ignore"):

@@ -15,7 +15,7 @@ from .units import hertz, hertz_list, number, several, whole_number
 
 
 def _options(table: Any) -> dict[str, Setting]:
-    return {name: row for name, row in rows_of(table).items() if row.flags and row.offered}
+    return {name: row for name, row in rows_of(table).items() if row.flags}
 
 
 _TX, _RX = _options(TxSettings), _options(RxSettings)

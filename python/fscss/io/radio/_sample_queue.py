@@ -27,6 +27,11 @@ class SampleQueue:
         self._closed = False
         self._changed = threading.Condition()
 
+    @property
+    def length(self) -> int:
+        """Samples."""
+        return self._length
+
     def put(self, piece: Piece, timeout: float | None = None) -> bool:
         with self._changed:
             self._changed.wait_for(lambda: self._closed or self._length < self._capacity, timeout)

@@ -89,6 +89,11 @@ class RadioSource(Radio):
         return self._collector.gaps
 
     @property
+    def backlog(self) -> float:
+        """Seconds of signal that have come and are still to be yielded."""
+        return self._queue.length / self.sample_rate
+
+    @property
     def reports_overflows(self) -> bool:
         """Whether a count of 0 means that there were none."""
         return self.overflows > 0 or (self._device.reports_overflows and self._collector.tagged)
