@@ -53,7 +53,11 @@ void SymbolCensus::add(const Sample* bins)
                 std::log((other_bins + std::exp(top * snr / (1 + snr)) / letters) / (1 + snr));
         }
     const double best = *std::max_element(llrs.begin(), llrs.end());
-    for (int i = 0; best > presence_bar && i < max_chirps; ++i)
+    const int bin = std::max_element(powers.begin(), powers.end()) - powers.begin();
+    const bool repeats = best > presence_bar && ((bin - last_bin_ + 1) & (size_ - 1)) <= 2;
+    repeats_ = repeats ? repeats_ + 1 : 1;
+    last_bin_ = bin;
+    for (int i = 0; best > presence_bar && !repeats && i < max_chirps; ++i)
         by_chirps_[i] += std::max(llrs[i] - best, -most_against_chirps);
 
     const double llr = llrs[likeliest_chirps() - 1] - presence_bar;
@@ -62,13 +66,8 @@ void SymbolCensus::add(const Sample* bins)
     if (presence_.back() > presence_[length_])
         length_ = symbols();
 
-    const int bin = std::max_element(powers.begin(), powers.end()) - powers.begin();
-    const bool repeats = best > presence_bar && ((bin - last_bin_ + 1) & (size_ - 1)) <= 2;
-    repeats_ = repeats ? repeats_ + 1 : 1;
-    last_bin_ = bin;
     if ((ended_ = repeats_ == up_chirp_run && symbols() > up_chirp_run)) {
-        for (int i = symbols() - up_chirp_run + 1; i <= symbols(); ++i)
-            presence_[i] = presence_[i - 1] - most_absence;
+        presence_.resize(presence_.size() - up_chirp_run + 1); // the first may be shared
         length_ = std::max_element(presence_.begin(), presence_.end()) - presence_.begin();
     }
 }

@@ -233,7 +233,7 @@ void Attempt::decode_single_path()
 }
 
 /// An IM frame's last search is the dearest step, and comes last. A LoRa frame's last word is the
-/// non-coherent demodulator's, since with no CRC the RAKE's payload may be that of a frame that
+/// non-coherent demodulator's, since the RAKE's payload may be that of a frame that
 /// jumped.
 void Attempt::decode_again(Crowd crowd)
 {
@@ -251,7 +251,8 @@ void Attempt::decode_again(Crowd crowd)
         decode_noncoherent();
     if (worth_more && !crowded && payload_ != Verdict::sure && budget_.allows(Budget::rake))
         decode_rake(rake, Effort::utmost);
-    if (phy() == Phy::lora && !(payload_ == Verdict::sure && decoder_->has_crc()) && noncoherent)
+    const bool vouched = payload_ == Verdict::sure && decoder_->has_crc() && !decoder_->overruled();
+    if (phy() == Phy::lora && !vouched && noncoherent)
         decode_noncoherent();
 }
 
@@ -273,29 +274,28 @@ void Attempt::decode_noncoherent()
         keep(demodulator.level(), fit_steady_state(states, sampler_.size()), states.front(),
              states.back().after(1, sampler_.size()));
     };
-    const bool unchecked = !decoder_->has_crc();
-    for (bool first_track = true; demodulator.read_next_track(); first_track = false) {
-        const bool jumped = !demodulator.jumps().empty();
-        // Parity alone would mend what a jump has moved into another payload.
-        const Effort effort = unchecked ? Effort::trial : Effort::usual;
-        const bool decodes =
-            decoder_->read_payload(demodulator.metrics(), effort, budget_) == Verdict::sure;
-        if (decodes && !(unchecked && jumped))
-            return payload_ == Verdict::sure && payload() == decoder_->frame().payload
-                       ? void()
-                       : take(Verdict::sure);
-        if (!first_track)
+    const auto decode = [&] {
+        return decoder_->read_payload(demodulator.metrics(), Effort::usual, budget_);
+    };
+    for (bool likeliest = true; demodulator.read_next_track(); likeliest = false) {
+        const Verdict verdict = decode();
+        const bool suspect = !decoder_->has_crc() && !demodulator.jumps().empty();
+        if (verdict == Verdict::sure && !decoder_->overruled() && !suspect) {
+            if (payload_ != Verdict::sure || payload() != decoder_->frame().payload)
+                take(verdict);
+            return;
+        }
+        if (!likeliest)
             continue;
         const SlipOutcome outcome = search_slips(demodulator, *decoder_, symbol_time(), budget_);
         if (outcome == SlipOutcome::mended)
             return take(Verdict::sure);
-        if (outcome == SlipOutcome::ambiguous || jumped)
+        if (outcome == SlipOutcome::ambiguous || suspect)
             payload_ = Verdict::none;
-        else if (unchecked && payload_ == Verdict::none)
-            if (const Verdict verdict =
-                    decoder_->read_payload(demodulator.metrics(), Effort::usual, budget_);
-                verdict != Verdict::none)
-                return take(verdict);
+        else if (verdict > payload_)
+            take(decode());
+        if (payload_ == Verdict::sure || suspect)
+            return;
     }
 }
 

@@ -46,6 +46,10 @@ public:
 
     virtual bool has_crc() const { return true; }
 
+    /// Whether the latest payload goes against a symbol that seemed clear. Short checks then vouch
+    /// for it less, since a jump makes every block look like that.
+    virtual bool overruled() const { return false; }
+
     /// Drop from the layout what read_payload() fed back.
     virtual void forget_payload() {}
 

@@ -117,6 +117,7 @@ Verdict LoraDecoder::read_payload(const SoftMetrics& metrics, Effort effort, Bud
         charge(budget, effort, cost::lora_codeword * (block.tried + 40 * block.entries.size()));
     const lora::PayloadReading reading = lora::read_payload(mode_, *header_, std::move(blocks));
     confusion_ = reading.confusion;
+    overruled_ = reading.least_odds < least_quick_odds;
     frame_.payload = reading.payload;
 
     // Chips differ in their spacers and their padding, so those are as they were heard.

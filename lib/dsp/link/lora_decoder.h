@@ -15,6 +15,7 @@ public:
     Verdict read_header(const SoftMetrics& metrics, bool search) override;
     Verdict read_payload(const SoftMetrics& metrics, Effort effort, Budget& budget) override;
     bool hopeless() const override;
+    bool overruled() const override { return overruled_; }
     bool has_crc() const override { return header_->crc; }
     void forget_payload() override { layout_.known.clear(); }
 
@@ -30,6 +31,7 @@ private:
     lora::Mode mode_;
     bool gives_damaged_;
     std::optional<lora::Header> implicit_, header_;
+    bool overruled_ = false;
     double confusion_ = 0; ///< nats
 };
 

@@ -63,14 +63,21 @@ std::vector<Slip> guesses(const NoncoherentDemodulator& demodulator, const Frame
 
     std::vector<Slip> slips;
     const std::vector<int> places = likely_places(demodulator, first);
+    const auto add = [&](int place, int bins) {
+        if (layout.grouped)
+            return slips.push_back({place - 1, place + 1, bins, true});
+        // With no code to choose, the split symbol must be given whole to one side.
+        for (const int first_after : {place, place + 1})
+            slips.push_back({first_after, first_after - 1, bins, true});
+    };
     for (int bins = 0; bins <= up; bins += spacing)
         for (const int place : places) {
-            slips.push_back({place - 1, place + 1, bins, true});
+            add(place, bins);
             if (bins > 0 && bins <= down)
-                slips.push_back({place - 1, place + 1, -bins, true});
+                add(place, -bins);
         }
     // LoRa's checks would pass a wrong guess too often to try any that the signal speaks against.
-    if (layout.phy == Phy::lora && !demodulator.jumps().empty())
+    if (!layout.grouped || (layout.phy == Phy::lora && !demodulator.jumps().empty()))
         return slips;
     const int width = std::max(zone_symbols, layout.payload_symbols / max_zones);
     for (int bins = spacing; bins <= up; bins += spacing)

@@ -49,6 +49,7 @@ constexpr double rotated_apart_cost = 3; ///< for down-chirps whose phases diffe
 constexpr double other_length_cost = 9;
 constexpr double chance_chirp_llr = 6; ///< the frame before may end on the same chirp
 
+constexpr int curved_bins = 2;
 constexpr double early_start_cost = 3; ///< for a position that makes the preamble another length
 
 /// A peak below this share of the up-chirps', and below `strong_power`, is noise in a fade.
@@ -199,7 +200,7 @@ Guess Search::judge_position(int down_chirp)
                 best = std::max(best, {power(sync, shift), shift});
             return std::pair(llr(best.first), best.second);
         };
-        const auto usual = strongest(words_.expected(place));
+        auto usual = strongest(words_.expected(place));
         auto other = strongest(words_.shifts());
         const double faded = std::min(strong_power, faded_share * snr_);
         if (!words_.any() && power(sync, other.second) < faded)
@@ -209,6 +210,10 @@ Guess Search::judge_position(int down_chirp)
             const auto weaker = [](Sample a, Sample b) { return std::norm(a) < std::norm(b); };
             const int shift = sampler_.bin_of(
                 std::max_element(sync.bins.begin(), sync.bins.end(), weaker) - sync.bins.begin());
+            // A carrier that curves moves the chirp by a bin or two.
+            for (const int expected : words_.expected(place))
+                if (std::abs(std::remainder(shift - expected, grid_.size)) <= curved_bins)
+                    usual = std::max(usual, {llr(power(sync, shift)) - other_shift_cost, expected});
             const double odd = llr(power(sync, shift)) - other_shift_cost - std::log(grid_.size);
             if (power(sync, shift) >= faded)
                 other = std::max(other, {std::min(0.0, odd), shift}); // any data chirp is as good

@@ -84,6 +84,9 @@ NoncoherentDemodulator::NoncoherentDemodulator(SymbolSampler& sampler, const Pre
     preamble_rows_ = rows_.size();
     for (int symbol = 0; symbol < layout.symbols(); ++symbol)
         rows_.push_back({double(symbol), layout.chirps_in(symbol), layout.spacing_in(symbol), {}});
+    // An IM header ties the whole bins down. What is known of a LoRa frame may be a failed guess.
+    for (std::size_t symbol = 0; layout.phy == Phy::im && symbol < layout.known.size(); ++symbol)
+        rows_[preamble_rows_ + symbol].known_bin = layout.known[symbol].front();
 
     // Between two chips, the band's edges blur a tone as fading would. So look again from close by.
     for (int round = 0; round < 2; ++round) {
