@@ -17,14 +17,22 @@ constexpr int pause_symbols = 12;
 constexpr int end_symbols = 40;
 
 constexpr int max_tries = 4;
-constexpr std::size_t max_candidates = 96;
+constexpr std::size_t max_candidates = 160;
 
 // In nats.
 constexpr double least_presence = 3.5; ///< of the payload; two strong symbols give more
 constexpr double chirps_margin = 8;
 constexpr double most_against_length = 8; ///< a fade or another frame may hide the end
-constexpr double least_probe = -20;       ///< a fade costs the true header too
+constexpr double faded_end_cost = 2;
+constexpr double most_for_a_symbol = 6;
+constexpr double least_probe = -20; ///< a fade costs the true header too
 constexpr double sure_probe = 12;
+
+/// For a symbol that is as likely gone as there.
+double llr_if_there(double llr)
+{
+    return std::log1p(std::exp(std::min(llr, most_for_a_symbol)));
+}
 
 } // namespace
 
@@ -66,9 +74,10 @@ std::vector<im::Header> HeaderRecovery::likeliest_headers() const
                 return;
             double llr = census_.chirps_llr(header.chirps) / 2 +
                          std::max(census_.length_llr(symbols), -most_against_length);
+            llr -= symbols > census_.likeliest_length() ? faded_end_cost : 0;
             const std::vector<int> letters = code.encode(im::pack(header));
             for (int row = 0; row < header_.rows(); ++row)
-                llr += header_.llr(row, letters[row]);
+                llr += llr_if_there(header_.likelihood(row, letters[row]));
             scored.emplace_back(llr, header);
         }
     };

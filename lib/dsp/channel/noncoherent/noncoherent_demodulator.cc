@@ -24,6 +24,7 @@ constexpr double spreads[] = {0, 0.08, 0.2, 0.45, 0.9, 1.7, 3};
 constexpr std::size_t doppler_symbols = 24; ///< symbols that choose among them
 
 /// Nats behind the best, beyond which wider ones are not tried.
+constexpr double most_doppler_gain = 30; ///< nats of one symbol, which a jump may have split
 constexpr double doppler_margin = 10;
 
 /// Of a chirp's power, in each bin: filters, and the ripple of a Tone.
@@ -167,11 +168,12 @@ double NoncoherentDemodulator::trust_in(const Row& row) const
 
 void NoncoherentDemodulator::choose_doppler(bool synchronised)
 {
-    std::pair<double, double> best{-HUGE_VAL, 0};
+    double best_spread = 0;
+    std::vector<double> best_llrs;
     const std::size_t stride = 1 + (rows_.size() - preamble_rows_) / doppler_symbols;
     for (const double spread : spreads) {
         spread_ = spread;
-        double sum = 0;
+        std::vector<double> llrs;
         for (std::size_t i = preamble_rows_; i < rows_.size(); i += stride) {
             const Row& row = rows_[i];
             const Tone& tone = row.tones.front();
@@ -181,14 +183,18 @@ void NoncoherentDemodulator::choose_doppler(bool synchronised)
             for (int offset = -weighed_reach; synchronised && offset <= weighed_reach; ++offset)
                 if ((tone.bin + offset - 1) % row.spacing == 0)
                     llr = std::max(llr, likelihood.at(offset));
-            sum += llr * trust_in(row);
+            llrs.push_back(llr * trust_in(row));
             budget_.spend(cost::tone);
         }
-        if (sum < best.first - doppler_margin)
+        double gain = 0;
+        for (std::size_t i = 0; i < best_llrs.size(); ++i)
+            gain += std::min(llrs[i] - best_llrs[i], most_doppler_gain);
+        if (gain < -doppler_margin)
             break;
-        best = std::max(best, {sum, spread});
+        if (gain >= 0)
+            std::tie(best_spread, best_llrs) = std::pair(spread, llrs);
     }
-    spread_ = best.second;
+    spread_ = best_spread;
 }
 
 void NoncoherentDemodulator::fit_delays()
