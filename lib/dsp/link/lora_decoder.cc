@@ -136,9 +136,10 @@ Verdict LoraDecoder::read_payload(const SoftMetrics& metrics, Effort effort, Bud
 
     if (excess_llr(metrics, reading.shifts) < least_excess)
         return Verdict::none;
-    if (effort <= Effort::quick &&
-        (reading.least_odds < least_quick_odds || reading.doubt > max_quick_doubt))
-        return Verdict::none;
+    if (effort <= Effort::quick && (overruled_ || reading.doubt > max_quick_doubt))
+        return effort == Effort::trial && !overruled_ && std::isfinite(reading.doubt)
+                   ? Verdict::likely
+                   : Verdict::none;
     frame_.checked = header_->crc && reading.doubt < max_doubt;
     if (reading.doubt < max_doubt)
         return Verdict::sure;

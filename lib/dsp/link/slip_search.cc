@@ -99,27 +99,29 @@ SlipOutcome search_slips(const NoncoherentDemodulator& demodulator, FrameDecoder
         return SlipOutcome::none;
     const int size = demodulator.size();
     const double limit = budget.spent() + budget.allowance(double(layout.symbols()) * size);
-    const auto decodes = [&](const Slip& slip) {
-        return decoder.read_payload(demodulator.metrics(slip), Effort::trial, budget) ==
-               Verdict::sure;
+    const auto decode = [&](const Slip& slip) {
+        return decoder.read_payload(demodulator.metrics(slip), Effort::trial, budget);
     };
 
-    std::optional<std::pair<Slip, Bytes>> found;
+    std::optional<Slip> found;
+    std::optional<Bytes> passed;
     for (const Slip& slip : guesses(demodulator, layout, size, symbol_time)) {
         if (budget.spent() > limit && !budget.allows(Budget::wide_search))
             return SlipOutcome::none;
-        if (!decodes(slip))
+        const Verdict verdict = decode(slip);
+        if (verdict == Verdict::none)
             continue;
         if (layout.phy == Phy::im)
             return SlipOutcome::mended;
         // LoRa's checks are too short to vouch for one guess of many, unless no other passes.
-        if ((found && found->second != decoder.frame().payload) ||
-            !(slip.splits || decoder.has_crc()))
+        if ((passed && passed != decoder.frame().payload) ||
+            (verdict == Verdict::sure && !slip.splits && !decoder.has_crc()))
             return SlipOutcome::ambiguous;
-        if (!found)
-            found.emplace(slip, decoder.frame().payload);
+        passed = decoder.frame().payload;
+        if (verdict == Verdict::sure && !found)
+            found = slip;
     }
-    return found && decodes(found->first) ? SlipOutcome::mended : SlipOutcome::none;
+    return found && decode(*found) == Verdict::sure ? SlipOutcome::mended : SlipOutcome::none;
 }
 
 } // namespace gr::fscss::dsp

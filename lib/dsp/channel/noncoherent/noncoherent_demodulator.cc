@@ -29,7 +29,8 @@ constexpr double doppler_margin = 10;
 
 /// Of a chirp's power, in each bin: filters, and the ripple of a Tone.
 constexpr double model_error = 4e-4;
-constexpr double burst_factor = 2; ///< a symbol's noise beyond this is interference
+constexpr double burst_factor = 1.6; ///< a symbol's noise beyond this is interference
+constexpr double burst_trust = 0.7;  ///< since that is not white
 constexpr float silence = 1e-25;
 
 constexpr int preamble_reach = 12; ///< bins from where a known chirp is expected
@@ -163,7 +164,7 @@ const DopplerModel& NoncoherentDemodulator::model_of(const Row& row, std::option
 /// Below 1 in a burst of interference.
 double NoncoherentDemodulator::trust_in(const Row& row) const
 {
-    return 1 / std::max(1.0, row.noise / (burst_factor * floor_));
+    return row.noise > burst_factor * floor_ ? burst_trust * floor_ / row.noise : 1;
 }
 
 void NoncoherentDemodulator::choose_doppler(bool synchronised)
