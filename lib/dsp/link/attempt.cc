@@ -102,15 +102,20 @@ bool Attempt::history_holds(int symbols) const
                         2);
 }
 
-/// In a crowd, the likelier cause of a failure is another frame. Long symbols earn much more work
-/// than the budget can hold, so they need not ask for it.
+/// Long symbols earn much more work than the budget can hold, so they need not ask for it.
+bool Attempt::has_time_to_spare() const
+{
+    return symbol_time() > long_symbol || budget_.has_room(Budget::widest_search);
+}
+
+/// In a crowd, the likelier cause of a failure is another frame.
 bool Attempt::may_go_noncoherent(Crowd crowd)
 {
     const Level level = reading_ ? reading_->measured.level : preamble_.level;
     const double signal = std::max(level.signal, preamble_.level.signal + preamble_.echo_signal);
     return crowd == Crowd::none && !settings_.chips_only &&
            signal > least_noncoherent_snr * decoder_->layout().chirps * level.noise &&
-           (symbol_time() > long_symbol || budget_.has_room(Budget::wide_search));
+           has_time_to_spare();
 }
 
 void Attempt::read_header(Crowd crowd)
@@ -138,7 +143,7 @@ void Attempt::read_header(Crowd crowd)
                 search(metrics);
         }
         if (!is_settled() && phy() == Phy::im && crowd == Crowd::none && !settings_.chips_only &&
-            preamble_.llr >= least_unchecked_llr)
+            preamble_.llr >= least_unchecked_llr && has_time_to_spare())
             recovery_ = std::make_unique<HeaderRecovery>(sampler_, preamble_, symbol_time(),
                                                          std::move(metrics), budget_);
     }
@@ -287,7 +292,10 @@ void Attempt::decode_noncoherent()
         }
         if (!likeliest)
             continue;
-        const SlipOutcome outcome = search_slips(demodulator, *decoder_, symbol_time(), budget_);
+        const bool may_have_slipped = decoder_->has_crc() || decoder_->overruled() || suspect;
+        const SlipOutcome outcome =
+            may_have_slipped ? search_slips(demodulator, *decoder_, symbol_time(), budget_)
+                             : SlipOutcome::none;
         if (outcome == SlipOutcome::mended)
             return take(Verdict::sure);
         if (outcome == SlipOutcome::ambiguous || suspect)

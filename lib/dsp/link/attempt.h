@@ -100,6 +100,7 @@ private:
     bool single_path_waits(int symbols);
     bool history_holds(int symbols) const;
     double symbol_time() const;
+    bool has_time_to_spare() const;
     bool may_go_noncoherent(Crowd crowd);
     void read_header(Crowd crowd);
     void follow_recovery();

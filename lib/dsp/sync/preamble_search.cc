@@ -262,7 +262,7 @@ void Search::add_blind_offsets(const std::vector<Guess>& positions, std::vector<
     for (std::size_t i = 0; i < max_blind_guesses && positions[i].llr > best - guess_margin; ++i)
         if (const SymbolEdges edges =
                 find_symbol_edges(sampler_, grid_, positions[i].down_chirp, up_chirps_);
-            edges.header_heard || positions[i].anchored) {
+            edges.whole_sweeps && (edges.header_heard || positions[i].anchored)) {
             Guess& guess = guesses.emplace_back(positions[i]);
             guess.whole_bins = edges.whole_bins;
             guess.llr += blind_llr;

@@ -5,7 +5,10 @@
 
 #include "dsp/sync/symbol_edges.h"
 
+#include "dsp/vector/symbol_loops.h"
+
 #include <algorithm>
+#include <array>
 #include <numeric>
 
 namespace gr::fscss::dsp
@@ -18,6 +21,26 @@ namespace
 // must add up to the second.
 constexpr double least_peak = 9;
 constexpr double least_header = 20;
+
+constexpr int swept_chirps = 5;
+constexpr double least_quarter = 0.25; ///< of the strongest quarter's power
+
+bool has_whole_sweeps(SymbolSampler& sampler, const ChirpGrid& grid, int down_chirp, int whole_bins)
+{
+    const int size = grid.size;
+    std::array<double, 4> powers{};
+    for (int back = 0; back < swept_chirps; ++back) {
+        const Sample* chips = sampler.chips(grid.window(down_chirp - 3 - back, whole_bins));
+        std::array<Sample, 4> sums{};
+        for (int n = 0; n < size; ++n)
+            sums[4 * n / size] += chips[n] * std::conj(sampler.lora_rotations()[sampler.bin_of(n)]);
+        const double energy = symbol_loops::energy(chips, size) + 1e-30;
+        for (std::size_t quarter = 0; quarter < sums.size(); ++quarter)
+            powers[quarter] += std::norm(sums[quarter]) / energy;
+    }
+    const auto [weakest, strongest] = std::minmax_element(powers.begin(), powers.end());
+    return *weakest > least_quarter * *strongest;
+}
 
 } // namespace
 
@@ -58,7 +81,8 @@ SymbolEdges find_symbol_edges(SymbolSampler& sampler, const ChirpGrid& grid, int
         }
     }
     const int best = std::max_element(scores.begin(), scores.end()) - scores.begin();
-    return {scores[best] > 0 ? best - most : 0, header >= least_header};
+    const int bins = scores[best] > 0 ? best - most : 0;
+    return {bins, header >= least_header, has_whole_sweeps(sampler, grid, down_chirp, bins)};
 }
 
 } // namespace gr::fscss::dsp

@@ -9,6 +9,7 @@ namespace gr::fscss::dsp
 struct SymbolEdges {
     int whole_bins;    ///< of carrier offset
     bool header_heard; ///< symbols follow where the header should be
+    bool whole_sweeps; ///< the up-chirps fill the band, as those of a frame beside it do not
 };
 
 /// For a preamble whose down-chirps are gone: where the symbols around them begin and end.
