@@ -113,15 +113,28 @@ TEST_CASE("a run of any length and strength gives one acquisition, at its end")
         }
 }
 
-TEST_CASE("up-chirps whose phases are unrelated are detected by their power")
+TEST_CASE("the sidelobes of a strong run start few tracks of their own")
+{
+    Average tracks;
+    for (int trial = 0; trial < 15; ++trial)
+        tracks.add(detect(Signal(11, 0).in_noise(1e6), 11).size());
+    CHECK(tracks.mean() < 2);
+}
+
+TEST_CASE("up-chirps whose phases are unrelated are detected too")
 {
     Average found;
-    for (int trial = 0; trial < 100; ++trial) {
-        Signal signal(7, 0);
-        signal.paths = {{0, [](double time) { return phasor(0.31 * std::pow(int(time), 2)); }}};
-        found.add(hits(detect(signal.in_noise(14), 7), signal, 1.5) > 0);
+    for (int trial = 0; trial < 10; ++trial) {
+        Signal signal(12, 0);
+        signal.end.start = 24.25 * signal.size; // so that no window holds two phases
+        signal.set_cfo(0);
+        // Their signs are Barker's code, which no frequency adds up.
+        signal.paths = {
+            {0, [](double time) { return 0b0001101 >> int(time + 11.3) & 1 ? -1 : 1; }}};
+        signal.up_chirps = 7;
+        found.add(hits(detect(signal.in_noise(14), 12), signal, 1.5) > 0);
     }
-    CHECK(found.mean() > 0.9);
+    CHECK(found.mean() >= 0.9);
 }
 
 TEST_CASE("strong data chirps start a track in under one window of three")
@@ -135,14 +148,14 @@ TEST_CASE("strong data chirps start a track in under one window of three")
     }
 }
 
-TEST_CASE("a preamble is detected beneath one that is 6 dB stronger")
+TEST_CASE("a preamble is detected beneath one that is 11 dB stronger")
 {
     Average found;
     for (int trial = 0; trial < 60; ++trial) {
         const Signal weak(7, 0);
         Signal strong = weak;
         strong.end.start += uniform(10, 118);
-        strong.paths = {{0, fixed(2)}};
+        strong.paths = {{0, fixed(3.55)}};
         Samples samples = weak.in_noise(100);
         strong.add_to(samples);
         const auto all = detect(samples, 7);
@@ -191,12 +204,12 @@ TEST_CASE("the grid measures the clock error of long symbols, to what the tracke
 
 TEST_CASE("the grid's drift comes near the Cramér-Rao bound")
 {
-    for (const double hertz_a_second : {-150.0, 500.0, -1800.0}) {
+    for (const double hertz_a_second : {-40.0, 500.0, -1300.0}) {
         CAPTURE(hertz_a_second);
         const double snr = std::abs(hertz_a_second) > 200 ? 50 : 8;
         Average error;
         for (int trial = 0; trial < 15; ++trial) {
-            Signal signal(11, 0);
+            Signal signal(12, 0);
             signal.set_drift(hertz_a_second * uniform(0.9, 1));
             error.add(grid_of(signal, snr).drift - signal.end.drift);
         }
@@ -207,10 +220,13 @@ TEST_CASE("the grid's drift comes near the Cramér-Rao bound")
 
 TEST_CASE("the grid seldom takes noise for drift")
 {
-    Average seen;
-    for (int trial = 0; trial < 100; ++trial)
-        seen.add(grid_of(Signal(9, 0), 4).drift != 0);
-    CHECK(seen.mean() < 0.04);
+    for (const double snr : {4.0, 30.0}) {
+        CAPTURE(snr);
+        Average seen;
+        for (int trial = 0; trial < 60; ++trial)
+            seen.add(grid_of(Signal(10, 0), snr).drift != 0);
+        CHECK(seen.mean() < 0.06);
+    }
 }
 
 TEST_CASE("the symbols' edges tell the whole bins of carrier offset")

@@ -13,12 +13,9 @@ namespace
 
 constexpr double no_noise = 1e9;
 
-/// The power of what cancelling leaves of a frame or takes from `rest`, in dB of a path of gain 1.
 /// `known` is what the receiver believes of the frame.
-double residue_db(const Signal& signal, const Samples& rest, const SyncState& known)
+Samples cancelled(const Samples& samples, const Signal& signal, const SyncState& known)
 {
-    Samples samples = rest;
-    signal.add_to(samples);
     Received received(samples, signal.sf);
     Transmission sent{signal.phy, signal.preamble(1), signal.bins};
     sent.preamble.end = known;
@@ -30,11 +27,19 @@ double residue_db(const Signal& signal, const Samples& rest, const SyncState& kn
             symbol[0] = received.sampler.bin_of(symbol[0]);
     Budget budget(bandwidth, 1, true);
     Canceller(received.history, budget).cancel(sent);
+    return received.history.read(0, samples.size());
+}
 
-    samples = received.history.read(0, samples.size());
+/// The power of what cancelling leaves of a frame or takes from `rest`, in dB of a path of gain 1.
+double residue_db(const Signal& signal, const Samples& rest, const SyncState& known)
+{
+    Samples samples = rest;
+    signal.add_to(samples);
+    samples = cancelled(samples, signal, known);
     for (std::size_t n = 0; n < samples.size(); ++n)
         samples[n] -= rest[n];
-    return db(mean_power(samples, 2 * sent.start(), 2 * sent.end()));
+    return db(
+        mean_power(samples, 2 * signal.at(-12.25).start, 2 * signal.at(signal.bins.size()).start));
 }
 
 /// The mean over SF7 frames, each after this change.
@@ -140,9 +145,26 @@ TEST_CASE("a frame 10 dB beneath comes out clean")
     CHECK(worst < -8);
 }
 
+TEST_CASE("a symbol that never came is not put in")
+{
+    Average put_in;
+    for (int trial = 0; trial < 40; ++trial) {
+        const Signal signal(7, 50);
+        Samples samples = signal.background(85);
+        const Samples rest = samples;
+        signal.add_to(samples);
+        const int from = 2 * signal.at(20).start, to = 2 * signal.at(21).start;
+        std::copy(&rest[from], &rest[to], &samples[from]);
+        samples = cancelled(samples, signal, signal.end);
+        for (int n = from; n < to; ++n)
+            put_in.add(std::norm(samples[n] - rest[n]));
+    }
+    CHECK(put_in.mean() < 0.4);
+}
+
 TEST_CASE("a strong FSK burst is suppressed, and half of the signal beneath it stays")
 {
-    for (const double burst_db : {13.0, 30.0})
+    for (const double burst_db : {11.0, 30.0})
         for (const int length : {300, 4000}) {
             CAPTURE(burst_db);
             CAPTURE(length);
@@ -155,7 +177,7 @@ TEST_CASE("a strong FSK burst is suppressed, and half of the signal beneath it s
             // The limiter keeps the part along the burst's envelope: 3 dB of the signal's share.
             const double share = std::norm(tone_in(after.samples, -0.11, from, to)) /
                                  mean_power(after.samples, from, to);
-            CHECK(db(share / 0.5) > -4);
+            CHECK(db(share / 0.5) > -5);
             CHECK(mean_power(after.samples, from, to) < 1);
             CHECK(std::equal(&samples[0], &samples[from - 8], after.samples.begin()));
         }

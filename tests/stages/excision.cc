@@ -10,13 +10,13 @@ using namespace stages;
 namespace
 {
 
-Samples excised(const Samples& samples, int sf = 7)
+Samples excised(const Samples& samples, int sf = 7, double channel_hz = bandwidth)
 {
     Samples out;
     const Sink sink = [&](const Sample* passed, std::size_t count) {
         out.insert(out.end(), passed, passed + count);
     };
-    Exciser exciser(bandwidth, sf, sf, true);
+    Exciser exciser(channel_hz, sf, sf, true);
     exciser.feed(samples.data(), samples.size(), sink);
     exciser.flush(sink);
     if (out.size() != samples.size())
@@ -114,4 +114,82 @@ TEST_CASE("at rest the exciser holds next to nothing back")
         holding.add(exciser.held() > 0);
     }
     CHECK(holding.mean() < 0.01);
+}
+
+TEST_CASE("while it cuts, the exciser holds back a symbol and 768 chips, or 1,536 chips")
+{
+    for (const int sf : {7, 11}) {
+        CAPTURE(sf);
+        Samples samples = noise(60000);
+        add_tone(samples, 0.1, 10);
+        Exciser exciser(bandwidth, sf, sf, true);
+        std::int64_t most = 0;
+        for (std::size_t done = 0; done + 128 <= samples.size(); done += 128) {
+            exciser.feed(&samples[done], 128, [](const Sample*, std::size_t) {});
+            most = std::max(most, exciser.held() / 2);
+        }
+        CHECK(most <= std::max(1536, (1 << sf) + 768));
+    }
+}
+
+TEST_CASE("an interferer a quarter of the bandwidth wide is cut from 15 dB above the floor")
+{
+    const Samples clean = noise(60000);
+    Samples samples = clean;
+    constexpr int tones = 16;
+    for (int tone = 0; tone < tones; ++tone)
+        add_tone(samples, tone / 128.0 + uniform(0, 0.002), from_db(14.3) / 8 / tones, 20000);
+    CHECK(error_db(excised(samples), clean, 40000, 55000) < -5);
+}
+
+TEST_CASE("in a wide channel, a weak interferer a tenth of the bandwidth wide is cut")
+{
+    const Samples clean = noise(60000);
+    Samples samples = clean;
+    constexpr int tones = 12;
+    for (int tone = 0; tone < tones; ++tone)
+        add_tone(samples, (tone + uniform(0.3, 0.7)) / 256, from_db(9) / 256, 20000);
+    CHECK(error_db(excised(samples, 7, 500e3), clean, 40000, 55000) < -8);
+}
+
+TEST_CASE("a tone too weak to show as a rise is cut within 6,000 chips")
+{
+    Average cut;
+    for (int trial = 0; trial < 40; ++trial) {
+        Samples samples = noise(50000);
+        const int from = uniform(16000, 32000);
+        add_tone(samples, 0.1, 0.15, from);
+        cut.add(std::norm(tone_in(excised(samples), 0.1, from + 11000, from + 13000)) < 0.04);
+    }
+    CHECK(cut.mean() > 0.9);
+}
+
+TEST_CASE("weak bursts that come again are found by the spot checks")
+{
+    Samples samples = noise(400000);
+    add_tone(samples, 0.1, 10, 5000, 10000);
+    for (int from = 20000; from < 390000; from += 9001)
+        add_tone(samples, 0.1, 0.15, from, from + 2800); // too weak to show as a rise
+    const Samples out = excised(samples);
+    Average cut;
+    for (int from = 20000; from < 390000; from += 9001)
+        cut.add(std::norm(tone_in(out, 0.1, from + 2200, from + 2800)) < 0.075);
+    CHECK(cut.mean() > 0.45);
+}
+
+TEST_CASE("a burst is noticed from 2,200 chips after a stronger frame")
+{
+    Average noticed;
+    for (int trial = 0; trial < 40; ++trial) {
+        const int frame_end = uniform(5000, 9000), start = frame_end + 4400;
+        Samples samples = noise(start + 640);
+        const Samples frame = noise(frame_end, 1000);
+        std::copy(frame.begin(), frame.end(), samples.begin());
+        add_tone(samples, 0.1, 4, start);
+        OnsetDetector detector(128);
+        for (std::size_t done = 0; done + 128 <= samples.size(); done += 128)
+            detector.add(&samples[done]);
+        noticed.add(detector.age() > 0);
+    }
+    CHECK(noticed.mean() > 0.95);
 }

@@ -186,10 +186,11 @@ TEST_CASE("pulses from 14 dB up and as long as 200 µs are blanked")
         }
 }
 
-TEST_CASE("the blanker spares noise, frames of up to eight chirps, and a burst beside the channel")
+TEST_CASE("the blanker spares noise, frames of up to eight chirps, and long or distant bursts")
 {
     Samples samples = noise(1 << 20);
     add_tone(samples, 0.35, 1000, 9000, 9050);
+    add_noise(samples, 1000, 50000, 150); // 300 µs, which is a signal
     CHECK((blanked(samples) == samples));
     for (const int chirps : {1, 3, 8})
         for (const double snr : {300.0, 3000.0, 1e6}) {

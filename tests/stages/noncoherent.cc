@@ -134,6 +134,13 @@ TEST_CASE("the timing fit reaches the bound of a line's slope, and invents no ju
     CHECK(jumps.mean() < 0.02);
 }
 
+TEST_CASE("the timing fit takes no stray measurement for a jump")
+{
+    std::vector<DelayPhasor> phasors = phasors_of({}, 50, 0.02);
+    phasors.back().value = -0.7;
+    CHECK_FALSE(fit_timing(phasors, 128, 0).jump_time.has_value());
+}
+
 TEST_CASE("the timing fit places a jump")
 {
     Average placed;
@@ -237,7 +244,19 @@ TEST_CASE("the census takes no fade for the end, and no noise for a payload")
     for (int symbol = 0; symbol < 30; ++symbol)
         faded.add(received.sampler.bins(signal.at(symbol)));
     CHECK(faded.likeliest_length() >= 20);
-    for (int symbol = 0; symbol < 300; ++symbol)
+    for (int symbol = 0; symbol < 3000; ++symbol)
         empty.add(noise(128).data());
-    CHECK(empty.length_llr(300) < -50);
+    CHECK(empty.length_llr(3000) / 3000 < -0.45);
+}
+
+TEST_CASE("the census counts a chirp that is 7 dB weaker than the others")
+{
+    SymbolCensus census(128);
+    for (int symbol = 0; symbol < 100; ++symbol) {
+        Samples bins = noise(128);
+        for (const int group : {0, 1, 2})
+            bins[42 * group + int(uniform(0, 42))] = group == 1 ? 45 : 100;
+        census.add(bins.data());
+    }
+    CHECK(census.likeliest_chirps() == 3);
 }

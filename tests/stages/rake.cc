@@ -3,6 +3,7 @@
 
 #include "air.h"
 
+#include "dsp/channel/rake/partial_sweep.h"
 #include "dsp/channel/rake/rake_demodulator.h"
 
 using namespace stages;
@@ -166,6 +167,33 @@ TEST_CASE("the RAKE comes near maximal-ratio combining with the true gains")
     }
 }
 
+TEST_CASE("the RAKE has no error floor at 40 dB, where its model errs more than the noise")
+{
+    Average errors;
+    for (int trial = 0; trial < 20; ++trial) {
+        Signal signal(9, 60, 3);
+        signal.paths = {{0, rayleigh(0.06, 0.7)}, {uniform(1, 6), rayleigh(0.06, 0.3)}};
+        errors.add(signal.error_rate(Reading(signal, signal.in_noise(512e4)).metrics));
+    }
+    CHECK(errors.mean() < 0.01);
+}
+
+TEST_CASE("gaps that lose the phase do not pull the carrier")
+{
+    Average bins;
+    for (int trial = 0; trial < 30; ++trial) {
+        Signal signal(7, 60);
+        // The phase is lost in each gap, as it is in a deep fade.
+        signal.paths = {{0, [](double time) {
+                             const int bursts = std::max(0.0, time) / 8;
+                             return time > 0 && time - 8 * bursts > 3 ? 0 : phasor(0.3 * bursts);
+                         }}};
+        const SyncState found = Reading(signal, signal.in_noise(100)).demodulator.fitted();
+        bins.add((found.after(30, 128).frequency - signal.end.frequency) * 128 / (2 * pi));
+    }
+    CHECK(bins.rms() < 0.01);
+}
+
 TEST_CASE("the delay profile holds the paths, and nothing else")
 {
     for (const int delay : {-12, 2, 7, 30}) {
@@ -182,6 +210,20 @@ TEST_CASE("the delay profile holds the paths, and nothing else")
         }
         CHECK(exact.mean() >= 0.85);
         CHECK(std::abs(level.mean()) < 0.6);
+    }
+}
+
+TEST_CASE("an echo is combined if it adds 0.1 dB, and left out if it adds half of that")
+{
+    for (const double gain_db : {0.1, 0.05}) {
+        TapProfile profile(near_echo_chips);
+        Response response;
+        response.weights.fill(1);
+        response.values[TapProfile::main_tap] = 100;
+        response.values[TapProfile::main_tap + 3] = 100 * std::sqrt(from_db(gain_db) - 1);
+        for (int symbol = 0; symbol < 12; ++symbol)
+            profile.add(response, 1);
+        CHECK(profile.active().size() == (gain_db == 0.1 ? 2 : 1));
     }
 }
 
@@ -249,4 +291,21 @@ TEST_CASE("a LoRa preamble half a bandwidth off is refused, and one with an echo
     }
     CHECK(leaks.mean() > 0.95);
     CHECK(echoes.mean() == 0);
+}
+
+TEST_CASE("half of the band counts as empty when it is 20 dB down, and not at 16 dB")
+{
+    for (const double depth_db : {20.0, 16.0}) {
+        const double gap = std::sqrt(0.82 * from_db(-depth_db)); // of the upper half's mean
+
+        Response response;
+        for (double f = -0.5; f < 0.5; f += 1.0 / 256) {
+            // Full above the centre, with slopes in the first and the fifth eighth.
+            const double outside = std::clamp(std::min(1 - 8 * f, 8 * (f + 0.5)), 0.0, 1.0);
+            const double gain = gap + (1 - gap) * std::pow(std::cos(pi / 2 * outside), 2);
+            for (int tap = 0; tap < tap_count; ++tap)
+                response.values[tap] += Sample(gain * phasor(f * (tap - max_echo_chips)));
+        }
+        CHECK(is_partial_sweep({response}, 0) == (depth_db == 20));
+    }
 }

@@ -11,34 +11,37 @@ namespace
 {
 
 struct Search {
-    Search(const Samples& samples, int sf, int expected_up_chirps = 8)
+    Search(const Samples& samples, int sf, int expected_up_chirps = 8,
+           Budget budget = {bandwidth, 1, true})
     {
         History history;
         history.append(samples.data(), samples.size());
         RxSettings settings;
         settings.sfs = {sf};
         settings.preamble = expected_up_chirps;
-        Budget budget(bandwidth, 1, true);
         Synchroniser synchroniser(history, settings, budget);
         const auto none_known = [](int, const CoarseAcquisition&) { return false; };
-        for (std::vector<Preamble> readings; !(readings = synchroniser.next(none_known)).empty();)
+        for (std::vector<Preamble> readings; !(readings = synchroniser.next(none_known)).empty();) {
             best.push_back(readings.front());
+            runners_up.insert(runners_up.end(), readings.begin() + 1, readings.end());
+        }
         noise_floor = synchroniser.floor().power();
     }
 
-    /// The reading that has this frame's time and carrier, each to within so many chips or bins.
-    const Preamble* of(const Signal& signal, double reach = 0.5) const
-    {
-        for (const Preamble& found : best)
-            if (std::abs(found.end.start - signal.end.start) < reach &&
-                std::abs(found.end.frequency - signal.end.frequency) * signal.size < 2 * pi * reach)
-                return &found;
-        return nullptr;
-    }
-
-    std::vector<Preamble> best;
+    std::vector<Preamble> best, runners_up;
     double noise_floor;
 };
+
+/// The reading that has this frame's time and carrier, each to within so many chips or bins.
+const Preamble* reading_of(const std::vector<Preamble>& readings, const Signal& signal,
+                           double reach = 0.5)
+{
+    for (const Preamble& found : readings)
+        if (std::abs(found.end.start - signal.end.start) < reach &&
+            std::abs(found.end.frequency - signal.end.frequency) * signal.size < 2 * pi * reach)
+            return &found;
+    return nullptr;
+}
 
 /// The share of SF7 frames that are placed, each after this change.
 double placed(double snr, const std::function<void(Signal&)>& change, double reach = 0.5)
@@ -47,7 +50,7 @@ double placed(double snr, const std::function<void(Signal&)>& change, double rea
     for (int trial = 0; trial < 100; ++trial) {
         Signal signal(7, 8);
         change(signal);
-        found.add(Search(signal.in_noise(snr), 7).of(signal, reach) != nullptr);
+        found.add(reading_of(Search(signal.in_noise(snr), 7).best, signal, reach) != nullptr);
     }
     return found.mean();
 }
@@ -79,10 +82,30 @@ TEST_CASE("preambles are placed where a coherent receiver has one symbol in five
         CHECK(placed(snr, [&](Signal& signal) { signal.phy = phy; }) > 0.85);
 }
 
+TEST_CASE("2 dB further down, half of them still are")
+{
+    CHECK(placed(4, [](Signal&) {}) > 0.5);
+}
+
+TEST_CASE("in an overload only strong preambles are followed up")
+{
+    for (const double snr : {6.0, 25.0}) {
+        CAPTURE(snr);
+        Average found;
+        for (int trial = 0; trial < 40; ++trial) {
+            const Signal signal(7, 8);
+            Budget overloaded(bandwidth, 1, false);
+            overloaded.spend_first(1e12);
+            found.add(!Search(signal.in_noise(snr), 7, 8, overloaded).best.empty());
+        }
+        CHECK(std::abs(found.mean() - (snr > 10)) < 0.1);
+    }
+}
+
 TEST_CASE("a strong preamble is read whole, up to 24% of the bandwidth off")
 {
     for (const int sf : {5, 7, 10})
-        for (const int up_chirps : {6, 8, 13}) {
+        for (const int up_chirps : {6, 8, 10, 13}) {
             CAPTURE(sf);
             CAPTURE(up_chirps);
             Average right, level;
@@ -93,7 +116,7 @@ TEST_CASE("a strong preamble is read whole, up to 24% of the bandwidth off")
                 if (trial % 2)
                     signal.sync = {16, 24};
                 const Search search(signal.in_noise(60), sf, std::min(up_chirps, 8));
-                const Preamble* found = search.of(signal);
+                const Preamble* found = reading_of(search.best, signal);
                 right.add(found && found->up_chirps == up_chirps && found->sync == signal.sync);
                 if (found)
                     level.add(db(found->level.signal / found->level.noise / 60));
@@ -114,7 +137,8 @@ TEST_CASE("a preamble survives the loss of any one chirp")
 TEST_CASE("a strong preamble survives the loss of its down-chirps")
 {
     const auto drop = [](Signal& signal) { signal.paths = {{0, silent_between(-2.25, 0)}}; };
-    CHECK(placed(200, drop, 3) > 0.8);
+    CHECK(placed(200, drop, 3) > 0.9);
+    CHECK(placed(40, drop, 3) > 0.85);
 }
 
 TEST_CASE("a preamble is placed through fading, and on one of two equal paths")
@@ -124,4 +148,19 @@ TEST_CASE("a preamble is placed through fading, and on one of two equal paths")
         signal.paths = {{-2, fixed(std::sqrt(0.5))}, {2, fixed(std::sqrt(0.5))}};
     };
     CHECK(placed(12, split, 2.5) > 0.8);
+}
+
+TEST_CASE("where a fade leaves the place in doubt, the true one is among the readings")
+{
+    Average first, any;
+    for (int trial = 0; trial < 150; ++trial) {
+        Signal signal(7, 8);
+        signal.paths = {{0, silent_between(-4.25, -1.25)}};
+        const Search search(signal.in_noise(20), 7);
+        const bool is_first = reading_of(search.best, signal);
+        first.add(is_first);
+        any.add(is_first || reading_of(search.runners_up, signal));
+    }
+    CHECK(first.mean() > 0.3);
+    CHECK(any.mean() > 0.8);
 }

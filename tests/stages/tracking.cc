@@ -116,6 +116,64 @@ TEST_CASE("a sender whose phase jumps is still read, without the coherent gain")
     CHECK(errors.mean() < 0.08);
 }
 
+TEST_CASE("one symbol of the wrong phase is read by its magnitude")
+{
+    Average errors;
+    for (int trial = 0; trial < 30; ++trial) {
+        Signal signal(7, 100);
+        signal.paths = {{0, [](double time) { return int(time) % 10 == 9 ? -1 : 1; }}};
+        errors.add(10 * signal.error_rate(Pass(signal, 18).demodulator.metrics()));
+    }
+    CHECK(errors.mean() < 0.1);
+}
+
+TEST_CASE("another frame's chirp beside a known peak does not pull the timing")
+{
+    Average timing;
+    for (int trial = 0; trial < 20; ++trial) {
+        Signal signal(7, 1);
+        const Complex gain = 1.9 * phasor(uniform(0, 1));
+        signal.paths.push_back({1, [=](double time) { return int(time + 12.3) == 7 ? gain : 0; }});
+        timing.add(Pass(signal, 100).demodulator.sync_states()[0].start - signal.end.start);
+    }
+    CHECK(timing.rms() < 0.07);
+}
+
+TEST_CASE("the tracker learns a crystal's error as fast as its 20 ppm of spread allow")
+{
+    const int size = 1024, symbols = 12;
+    const double snr = 10, variance = 1 / (4 * snr), spread = 20e-6 * size;
+    Average error;
+    for (int trial = 0; trial < 3000; ++trial) {
+        const double first = 0.25 * gaussian(), slope = spread * gaussian();
+        Tracker tracker({0}, size, size / bandwidth, snr);
+        for (int symbol = 0; symbol < symbols; ++symbol) {
+            const SyncState cut = tracker.sync_state();
+            const double late = first + symbol * (size + slope) - cut.start - cut.sfo * size / 2;
+            tracker.observe_phase(0, 1e-6);
+            tracker.observe_discriminator(-0.94 * late + std::sqrt(variance) * gaussian(), size / 4,
+                                          Slope::up, variance);
+            tracker.advance();
+        }
+        error.add(tracker.sync_state().sfo * size - slope);
+    }
+    const double information = symbols * (symbols * symbols - 1) / 12.0 * 0.94 * 0.94 / variance;
+    CHECK(error.mean_square() * (information + 1 / (spread * spread)) < 1.1); // Van Trees' bound
+}
+
+TEST_CASE("a symbol under twice the noise is trusted less, and one under the usual noise is not")
+{
+    LevelMeter meter({20, 1}, 128);
+    Average usual, doubled;
+    for (int symbol = 0; symbol < 200; ++symbol) {
+        Samples bins = noise(128, 1 + symbol % 2);
+        bins[0] += std::sqrt(20.f);
+        (symbol % 2 ? doubled : usual).add(meter.add_data(bins.data()));
+    }
+    CHECK(usual.mean() < 1.005);
+    CHECK(doubled.mean() > 1.3);
+}
+
 TEST_CASE("the SNR is measured without bias from -12 to 25 dB")
 {
     for (const Phy phy : {Phy::im, Phy::lora})
