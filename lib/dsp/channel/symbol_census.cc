@@ -17,9 +17,6 @@ namespace
 constexpr double dynamic_range = 30;
 constexpr double least_snr = 3; ///< of a chirp that is worth expecting
 
-/// The mean likelihood ratio of a group's other bins.
-constexpr double other_bins = 2;
-
 // What one symbol can say, in nats. A fade looks like the end, so that takes many.
 constexpr double most_presence = 2;
 constexpr double most_absence = 0.5;
@@ -44,13 +41,12 @@ void SymbolCensus::add(const Sample* bins)
     const double noise = std::max(typical_power(bins, size_), strongest / dynamic_range);
     const double snr = std::max(least_snr, strongest / noise / 2);
 
-    // Each group holds one Rayleigh chirp, in any of its bins.
+    // Each group holds one Rayleigh chirp, and its strongest bin stands for all (max-log).
     std::array<double, max_chirps> llrs{};
     for (int chirps = 1; chirps <= max_chirps; ++chirps)
         for (int group = 0, letters = size_ / chirps; group < chirps; ++group) {
             const double top = symbol_loops::maximum(&powers[group * letters], letters) / noise;
-            llrs[chirps - 1] +=
-                std::log((other_bins + std::exp(top * snr / (1 + snr)) / letters) / (1 + snr));
+            llrs[chirps - 1] += top * snr / (1 + snr) - std::log(letters * (1 + snr));
         }
     const double best = *std::max_element(llrs.begin(), llrs.end());
     const int bin = std::max_element(powers.begin(), powers.end()) - powers.begin();

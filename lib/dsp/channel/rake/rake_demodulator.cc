@@ -27,8 +27,7 @@ constexpr double doppler_cost = 0.4;
 constexpr double score_memory = 0.9;
 constexpr double about_as_well = 2.5; ///< nats
 
-constexpr float sure_certainty = 0.6;    ///< less certain chirps do not steer
-constexpr double max_steering_gap = 3.5; ///< symbols; over more, the phase could slip a cycle
+constexpr float sure_certainty = 0.6; ///< less certain chirps do not steer
 
 // Variances that no strength of signal removes.
 constexpr double lone_path_jitter = 0.003; ///< chips²
@@ -243,7 +242,7 @@ void RakeDemodulator::steer(CfoSfoTracker& tracker, const Row& row, const Respon
                               noise / (4 * power) + fading / 20 +
                                   (profile_.single() ? lone_path_jitter : multipath_jitter));
 
-    if (last_steered_ && row.cut.time - last_steered_->first.time < max_steering_gap) {
+    if (last_steered_) {
         const auto& [cut, before] = *last_steered_;
         Complex rotation = 0;
         for (const int tap : profile_.active())
