@@ -5,7 +5,6 @@
 #include "dsp/band/lag_meter.h"
 #include "dsp/band/plan.h"
 
-#include <gnuradio/fscss/dsp/front_end.h>
 #include <gnuradio/fscss/dsp/receiver.h>
 #include <gnuradio/fscss/dsp/transmitter.h>
 
@@ -153,13 +152,6 @@ void bind_receiver(py::module& module)
         .def(py::init())
         .def_readonly_static("longest_block", &LagMeter::longest_block)
         .def("measure", &LagMeter::measure);
-    module.def("front_end", [](const RxSettings& settings, const Samples& samples) {
-        FrontEnd front_end(settings);
-        std::vector<Sample> out;
-        front_end.feed(samples.data(), samples.size(), out);
-        front_end.flush(out);
-        return Samples(out.size(), out.data());
-    });
 }
 
 } // namespace
