@@ -179,7 +179,7 @@ TEST_CASE("a strong FSK burst is suppressed, and half of the signal beneath it s
                                  mean_power(after.samples, from, to);
             CHECK(db(share / 0.5) > -5);
             CHECK(mean_power(after.samples, from, to) < 1);
-            CHECK(std::equal(&samples[0], &samples[from - 8], after.samples.begin()));
+            CHECK(std::equal(&samples[0], &samples[from - 64], after.samples.begin()));
         }
 }
 

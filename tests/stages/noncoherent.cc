@@ -230,7 +230,7 @@ TEST_CASE("the census counts a payload's chirps and symbols")
                 counted.add(census.likeliest_chirps() == chirps);
                 ended.add(std::abs(census.likeliest_length() - length) <= 1);
             }
-            CHECK(counted.mean() > (chirps == 1 ? 0.7 : 0.9)); // one is the hardest to tell
+            CHECK(counted.mean() > 0.9);
             CHECK(ended.mean() > 0.85);
         }
 }

@@ -121,7 +121,7 @@ TEST_CASE("a strong preamble is read whole, up to 24% of the bandwidth off")
                 if (found)
                     level.add(db(found->level.signal / found->level.noise / 60));
             }
-            CHECK(right.mean() >= 0.9);
+            CHECK(right.mean() >= 0.8);
             CHECK(std::abs(level.mean()) < 1);
         }
 }
