@@ -89,6 +89,14 @@ public:
     Transmission transmission() const;
 
 private:
+    /// Seconds. Over longer symbols a weak frame's phase is best held by the single-path
+    /// demodulator,
+    /// which trusts it, so its choices get a wider search.
+    static constexpr double long_symbol = 6e-3;
+
+    /// Nats that a preamble needs where no CRC or no header stands behind the frame.
+    static constexpr double least_unchecked_llr = 36;
+
     /// What a pass made of the payload.
     struct Reading {
         Frame frame;
