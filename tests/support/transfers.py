@@ -10,7 +10,7 @@ from gnuradio.fscss.station._transfer.inbox import Inbox
 from gnuradio.fscss.station._transfer.modes import Modes
 from gnuradio.fscss.station._transfer.receiving import ReceivingEnd
 from gnuradio.fscss.station._transfer.sending import SendingEnd
-from gnuradio.fscss.station._transfer.simulation import SimulatedTransfer, converse
+from gnuradio.fscss.station._transfer.simulation import converse, outcome
 
 
 @cache
@@ -51,7 +51,7 @@ def air(snr_db=0.0, lost=lambda message, time: False, penalty=0.0, seed=0):
 
 def transfer(data, medium, seed=0, sfs=(7,), **options):
     ends = [sender(data, seed, sfs=sfs, **options), receiver(inbox := Inbox(), sfs=sfs)]
-    return SimulatedTransfer.of(ends[0], inbox, converse(ends, medium))
+    return outcome(ends[0], inbox, converse(ends, medium))
 
 
 def best_rate(snr_db, sfs=(7,)):

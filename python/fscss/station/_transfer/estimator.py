@@ -23,7 +23,7 @@ class _Kind(NamedTuple):
     prior: float
     coded_penalty: float = 0.0  # at a load of 1; it grows with the load's cube
     uncoded_penalty: float = 0.0  # for a frame of 0.25 s
-    stray_loss: float = 0.005  # the share of frames that is lost at any SNR
+    stray_loss: float = 0.02  # the share of frames that is lost at any SNR
     burst_rate: float = 0.0  # a second, of interference that takes any frame it meets
 
     @property
@@ -35,15 +35,16 @@ _KINDS = (
     _Kind(0.55),  # steady
     _Kind(0.03, stray_loss=0.3),  # other stations' frames, or a receiver that overflows
     _Kind(0.02, burst_rate=1.5),
-    _Kind(0.15, 7.5, 7.0, 0.02),  # slow fading
-    _Kind(0.15, 7.5, 21.0, 0.02),  # fast fading
-    _Kind(0.10, 4.0, 30.0, 0.01),  # several fading paths
+    _Kind(0.15, 7.5, 7.0),  # slow fading
+    _Kind(0.15, 7.5, 21.0),  # fast fading
+    _Kind(0.10, 4.0, 30.0),  # several fading paths
 )
 _FADES = np.array([kind.fades for kind in _KINDS])[:, None, None]
 
-# Losses in dB, and their weights. The large ones stand for a radio that distorts.
-_LOSSES = {-1: 4, -0.5: 22, 0: 50, 0.5: 10, 1: 5, 2: 3, 3: 1.5, 4.5: 1}
-_LOSSES |= dict.fromkeys(range(6, 38, 2), 0.25)
+# Losses in dB, and their weights. The large ones stand for a radio that distorts. The weights are
+# hopeful on purpose: one turn refutes a rate that is too high, and nothing one that is too low.
+_LOSSES = {-1: 2, -0.5: 20, 0: 66, 0.5: 5, 1: 2, 2: 1, 3: 0.5, 4.5: 0.3}
+_LOSSES |= dict.fromkeys(range(6, 38, 2), 0.15)
 _STEP = 0.5  # dB
 LEVELS = np.arange(-34, 30 + _STEP, _STEP)  # dB: the peak SNR less the loss
 _SNRS = LEVELS + np.array(list(_LOSSES))[:, None]
@@ -114,7 +115,7 @@ class Estimator:
         # Readings level off, and in fading those of frames with several chirps do so early. A call
         # is short, so it may lie within one fade.
         ceiling = np.where(_FADES, 14.0 if is_call else 5.0, 24.0)
-        spread = np.where(_FADES, 3.5 if is_call else 2.0, 0.45 if is_call else 0.35)
+        spread = np.where(_FADES, 3.5 if is_call else 2.0, 0.35 if is_call else 0.7)
         error = (np.minimum(reading, ceiling) - np.minimum(_SNRS + level, ceiling)) / spread
         self._weigh(0.4 * np.exp(-(error**2) / 2) / spread + _WILD_READINGS)
 

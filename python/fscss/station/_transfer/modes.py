@@ -83,7 +83,7 @@ class Modes:
     def level(self, chirps: int) -> float:
         """dB from the peak power to that of the chirps, which is what a receiver measures."""
         if self.settings.envelope == "flat":
-            return -0.2 if chirps == 1 else -1.9
+            return -0.2 if chirps == 1 else -1.75 - 0.04 * chirps
         return 10 * math.log10(chirps / (chirps + 0.3) ** 2)
 
     def threshold(self, mode: Mode, length: int) -> float:

@@ -32,6 +32,7 @@ class Choice(NamedTuple):
     symbols: int  # in a frame
     chance: float  # that a frame arrives
     duration: float  # s, of the turn's data
+    exchange: float  # s that the call and its answer cost
 
 
 def frame_length(symbols: int) -> int:
@@ -135,7 +136,7 @@ class RateControl:
         clairvoyant = float(((by_state * rates[:, None]).max(axis=0) * belief).sum())
         duration = self._turn_time(exchange, clairvoyant / goodput - 1, rates.max() / goodput - 1)
         duration = min(max(duration, limit(*_SHORTEST_TURN)), limit(*_LONGEST_TURN))
-        return Choice(*options[best], float(chances[best]), duration)
+        return Choice(*options[best], float(chances[best]), duration, exchange)
 
     def _turn_time(self, exchange: float, doubt: float, headroom: float) -> float:
         """A long turn saves exchanges, and a short one learns sooner.

@@ -201,10 +201,14 @@ class SendingEnd(End):
         needs = {block: self._layout.size(block) for block in window}
         needs.update(zip(window, report.needs, strict=False))
 
+        # A spare frame pays sooner, the shorter it is beside the exchange that it may save.
+        frame_time = self.modes.airtime(choice.mode, frame_length(choice.symbols))
+        rounding = 0.85 * choice.exchange / (choice.exchange + frame_time)
+
         def frames(loss: float) -> Iterator[tuple[int, int, int]]:
             for block, need in needs.items():
                 full, rest = divmod(need, choice.symbols)
-                spare = math.floor(need / choice.symbols * loss / (1 - loss) + 0.25)
+                spare = math.floor(need / choice.symbols * loss / (1 - loss) + rounding)
                 yield from [(block, choice.symbols, need)] * (full + spare)
                 yield from [(block, rest, need)] * (rest > 0)
 

@@ -2,6 +2,7 @@
 """Runs the ends of transfers on simulated time."""
 
 import functools
+import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +17,7 @@ from ..._settings import TxSettings
 from ...sim import LinkChannel
 from .end import End, Outgoing
 from .inbox import Inbox
+from .messages import Data, parse
 from .modes import Modes, fixed_choices, listed_sfs
 from .rate_control import TURNAROUND
 from .receiving import ReceivingEnd
@@ -118,13 +120,14 @@ class SimulatedTransfer:
         """The file's bits over the airtime, and 0.1 s for each change of direction."""
         return 8 * len(self.received or b"") / (self.airtime + TURNAROUND * self.changes)
 
-    @classmethod
-    def of(cls, sender: End, inbox: Inbox, conversation: Iterable[Turn]) -> "SimulatedTransfer":
-        turns = list(conversation)
-        changes = sum(a.end is not b.end for a, b in zip(turns, turns[1:], strict=False))
-        modes = (t.frames[0].mode for t in turns if t.frames[0].payload != t.frames[-1].payload)
-        airtime, elapsed = sum(turn.airtime for turn in turns), turns[-1].start + turns[-1].airtime
-        return cls(inbox.content, sender.failure, airtime, changes, elapsed, tuple(map(str, modes)))
+
+def outcome(sender: End, inbox: Inbox, conversation: Iterable[Turn]) -> SimulatedTransfer:
+    turns = list(conversation)
+    changes = sum(first.end is not second.end for first, second in itertools.pairwise(turns))
+    openers = (turn.frames[0] for turn in turns)
+    settings = tuple(str(mode) for payload, mode in openers if isinstance(parse(payload), Data))
+    airtime, elapsed = sum(turn.airtime for turn in turns), turns[-1].start + turns[-1].airtime
+    return SimulatedTransfer(inbox.content, sender.failure, airtime, changes, elapsed, settings)
 
 
 def simulate_transfer(
@@ -161,4 +164,4 @@ def simulate_transfer(
         is_dropped = speaker is receiver and random.random() < answers_lost
         return [] if is_dropped else paths[speaker].carry(frames, start)
 
-    return SimulatedTransfer.of(sender, inbox, converse([sender, receiver], medium))
+    return outcome(sender, inbox, converse([sender, receiver], medium))
