@@ -119,7 +119,9 @@ def goodput(runner=None):
             rates |= {n: _fixed(s, 255, channel, snr_db, 24, runner) for n, s in RIVALS.items()}
             for label, rate in rates.items():
                 curves[name].setdefault(label, []).append(rate)
-            yield _row(name, f"{snr_db:+} dB".replace("-", "−"), own, best, setting)
+            yield _row(
+                name, f"{snr_db:+} dB".replace("-", "−").replace("+0", "0"), own, best, setting
+            )
     _plot(curves)
 
     mean = fmean(bests["White noise", level][0] for level in (LOW, HIGH))
