@@ -19,6 +19,10 @@ target_link_libraries(benchmark_symbols gnuradio-fscss fftw3f::fftw3f)
 add_executable(fuzz_link EXCLUDE_FROM_ALL fuzz/link.cc)
 target_link_libraries(fuzz_link fscss_dsp)
 
+add_executable(check_threads EXCLUDE_FROM_ALL fuzz/threads.cc
+  ../lib/blocks/live_receiver.cc ../lib/blocks/retune.cc)
+target_link_libraries(check_threads fscss_dsp)
+
 file(GLOB kernel_checks CONFIGURE_DEPENDS vector/*.cc)
 add_executable(check_kernels EXCLUDE_FROM_ALL ${kernel_checks})
 target_link_libraries(check_kernels fscss_dsp)
@@ -32,5 +36,5 @@ list(FILTER stage_checks EXCLUDE REGEX "/air.cc$")
 set_source_files_properties(${stage_checks} PROPERTIES COMPILE_OPTIONS -Og)
 target_compile_definitions(check_stages PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 
-set_target_properties(benchmark_symbols fuzz_link check_kernels check_stages
+set_target_properties(benchmark_symbols fuzz_link check_threads check_kernels check_stages
                       PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
