@@ -58,6 +58,7 @@ def wide(rounds=2):
     yield "80 channels", "Frames", "CPU time", "Memory", "Sniffer", "Ours / its"
     for label, frames, seconds in (
         ("1 s of noise", 0, 1),
+        ("1 s with frames", 8, 1),
         ("10 s of noise", 0, 10),
         ("10 s with frames", 8, 10),
     ):

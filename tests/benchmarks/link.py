@@ -103,6 +103,19 @@ def receiver():
             *cells,
             last + (f", {max(delivered)} of {sent[lora]} frames" if with_frames and peer else ""),
         )
+    for sf in SFS:
+        yield f"SF{sf}, interleaved frames", _interleaved(sf), "", ""
+
+
+def _interleaved(sf):
+    """The two versions take the same airtime, so their times for a sample compare."""
+    with tempfile.NamedTemporaryFile() as first, tempfile.NamedTemporaryFile() as second:
+        measures = []
+        for file, interleave in (first, False), (second, True):
+            sent = _record(file, fscss.TxSettings(sf=sf, interleave=interleave))
+            measures.append(partial(_our_time, file, sent, sf=sf))
+        plain, interleaved = least_times(*measures, rounds=7)
+    return f"{1e-6 / (8 * interleaved):.0f}, {interleaved / plain:.2f} of version 1's time"
 
 
 def _our_sending_time(settings):

@@ -11,7 +11,7 @@ def cpu_time(work):
     return time.process_time() - before
 
 
-def least_times(*measures):
+def least_times(*measures, rounds=ROUNDS):
     """They take turns, so that a change in the machine's load hits them all."""
-    rounds = [[measure() for measure in measures] for _ in range(ROUNDS)]
-    return [min(times) for times in zip(*rounds, strict=True)]
+    turns = [[measure() for measure in measures] for _ in range(rounds)]
+    return [min(times) for times in zip(*turns, strict=True)]
