@@ -19,5 +19,14 @@ foreach(entry IN LISTS entries)
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/python/fscss/${entry} ${package}/${entry} SYMBOLIC)
 endforeach()
 
+# As an installer does. Where Python may not keep its bytecode, each start would compile the package.
+file(GLOB_RECURSE python_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/python/fscss
+     python/fscss/*.py)
+list(TRANSFORM python_sources PREPEND ${package}/)
+add_custom_command(OUTPUT bytecode.stamp DEPENDS ${python_sources} COMMENT "Compiling Python"
+  COMMAND ${PYTHON_EXECUTABLE} -m compileall -qq ${python_sources} || true
+  COMMAND ${CMAKE_COMMAND} -E touch bytecode.stamp)
+add_custom_target(bytecode ALL DEPENDS bytecode.stamp)
+
 set(bin_to_python ../python)
 configure_file(apps/fscss.in bin/fscss @ONLY)

@@ -92,6 +92,7 @@ class Listener(ExitStack):
             frames = self._feed(block)
             if on_block:
                 on_block(block)
+            del block  # before the next is read
             yield from self._counted(frames)
         yield from self._flush()
 

@@ -178,7 +178,12 @@ class SampleSource(ExitStack):
         chunks: Iterable[Samples] = (
             self.recording.chunks(POLL_TIME, size) if self.recording else device
         )
-        reads = ((samples, device.center_freq, device.time_mark) for samples in chunks)
+
+        def labelled(samples: Samples) -> _Read:
+            return samples, device.center_freq, device.time_mark
+
+        # Nothing here holds one array while the next is read, which would double their memory.
+        reads: Iterator[_Read] = map(labelled, chunks)
         if read_ahead and self.files:
             reads = self.enter_context(closing(_one_ahead(reads)))
         for samples, centre, time in reads:
@@ -187,6 +192,7 @@ class SampleSource(ExitStack):
                 samples = samples[: math.ceil(self._limit) - start]
             self.samples_read += len(samples)
             yield SampleBlock(samples, start, self.center_freq, time, retuned)
+            del samples
             self._warn_of_overflows()
             if self.stopped or self.samples_read >= self._limit:
                 return

@@ -3,7 +3,6 @@
 
 import contextlib
 import json
-import sqlite3
 from collections.abc import Iterator
 from typing import Any, Protocol
 
@@ -56,6 +55,8 @@ def _same_frame(earlier: Metadata, new: Metadata) -> bool:
 
 @contextlib.contextmanager
 def _as_os_error() -> Iterator[None]:
+    import sqlite3
+
     try:
         yield
     except sqlite3.Error as error:
@@ -66,6 +67,8 @@ class Annotations:
     """Iterating gives their JSON texts in SigMF's order, that of their first samples."""
 
     def __init__(self) -> None:
+        import sqlite3  # most runs annotate nothing, and it takes megabytes
+
         self.count = 0
         # With no name, SQLite makes a temporary file once its small cache is full.
         self._notes = sqlite3.connect("", check_same_thread=False)

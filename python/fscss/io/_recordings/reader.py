@@ -195,6 +195,7 @@ class RecordingReader:
         self._buffer = memoryview(bytearray(held.ljust(size * self._sample_type.size)))
         while (samples := self._read_array(timeout, size)) is not None:
             yield samples
+            del samples  # so that the next array can take its place
 
     def close(self) -> None:
         self._files.close()
