@@ -126,6 +126,18 @@ def test_a_strong_frame_comes_once_on_its_own_channel(phy, spacing, noise_db):
     assert receiver.stats.frames == 3
 
 
+def test_many_channels_of_long_symbols_read_back_what_they_have_packed():
+    """From 17 channels on, the history is packed. These frames need the RAKE and the canceller."""
+    link, offsets = {"phy": "lora", "sf": 10}, 200e3 * np.arange(-8, 9)
+    sends = [(b"weak", 400_000, -18, {**link, "offset": -6e5})]
+    sends += [(b"over", 400_000, 10, link), (b"under", 610_007, -10, {**link, "offset": 5e3})]
+    samples = air(4e6, *sends, noise_db=0)
+    packed = fscss.receive(samples, sample_rate=4e6, offset=offsets, **link)
+    plain = fscss.receive(samples, sample_rate=4e6, offset=offsets[4:10], **link)
+    assert heard(packed) == heard(plain) == [(-6e5, b"weak"), (0, b"over"), (0, b"under")]
+    assert [f.snr_db for f in packed] == pytest.approx([f.snr_db for f in plain], abs=0.05)
+
+
 def test_adjacent_channels_count_no_failures_of_a_strong_frame():
     sends = [(bytes(range(30)), 150_037 * i, 20, {"phy": "lora"}) for i in range(3)]
     receiver = fscss.Receiver(sample_rate=1e6, offset=[-125e3, 0, 125e3], phy="lora")

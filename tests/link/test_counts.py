@@ -4,6 +4,7 @@
 import numpy as np
 import pytest
 from gnuradio import fscss
+from gnuradio.fscss.sim import LinkChannel
 from gnuradio.fscss.sim._link.signals import noise
 
 RATE = 1e6
@@ -47,6 +48,16 @@ def test_each_transmission_counts_once(phy, snr_db, search):
         cut = [burst[: int(symbols * 1024)] for burst in bursts(phy=phy)]
         assert counts(stream(cut, snr_db, gap=30_000), **link) == wanted
     assert counts(stream(bursts(phy=phy, sync_word=0x34), snr_db), **link) == (0, 0, 0, 0, 3)
+
+
+def test_the_skirts_of_a_strong_preamble_are_no_preambles():
+    rng, link = np.random.default_rng(0), {"phy": "lora", "sf": 12, "sample_rate": 250e3}
+    channel, sender = LinkChannel(10, sample_rate=250e3), fscss.Transmitter(**link)
+    receiver = fscss.Receiver(**link)
+    for _ in range(12):
+        receiver.feed(channel.apply(sender.burst(b"x"), rng).samples)
+    receiver.flush()
+    assert receiver.stats == fscss.ReceiverStats(12, 0, 0, 12, 0, None)
 
 
 def test_a_wide_search_finds_no_damage_in_noiseless_frames():

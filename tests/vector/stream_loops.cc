@@ -99,6 +99,20 @@ void sums(int size)
     expect("correlation", loops::correlation(in.data(), size, lag), correlation, 1e-5 * size);
 }
 
+void packing(int count)
+{
+    auto parts = random_floats(count), back = parts;
+    parts[count - 1] = -1.25;
+    std::vector<std::int8_t> packed(count);
+    expect("largest_part", loops::largest_part(parts.data(), count), 1.25, 0);
+    loops::narrow(parts.data(), count, 100, packed.data());
+    loops::widen(packed.data(), count, 0.01, back.data());
+    for (int i = 0; i < count; ++i) {
+        expect("narrow", packed[i], 100 * parts[i], 0.501);
+        expect("widen", back[i], 0.01 * packed[i]);
+    }
+}
+
 } // namespace
 
 void stream_kernels()
@@ -107,7 +121,8 @@ void stream_kernels()
         condition(count);
         sample_by_sample(count - 8);
         sums(count - 8);
-        for (const int pairs : {1, 3, 10})
+        packing(2 * count);
+        for (const int pairs : {1, 3, 10, 15})
             halfband(count - 1, pairs);
     }
 }

@@ -57,7 +57,12 @@ bool Bank::take(const SampleBuffer& input, std::int64_t end, const Batch& last, 
         return std::exchange(tuned_, whole) < whole;
     }
     batch.dues.clear();
-    batch.blocks.count = 0;
+    batch.blocks.count = batch.blocks.transformed = 0;
+    return take_more(input, end, last, batch);
+}
+
+bool Bank::take_more(const SampleBuffer& input, std::int64_t end, const Batch& last, Batch& batch)
+{
     if (narrower_) {
         batch.narrowed.continue_from(last.narrowed, channeliser_->needed_from());
         narrower_->advance(input, end, [&](const Sample* samples, std::size_t count) {

@@ -34,6 +34,12 @@ public:
     /// there are samples for the branches.
     bool take(const SampleBuffer& input, std::int64_t end, const Batch& last, Batch& batch);
 
+    /// Whether a batch that has been transformed needs its input no more.
+    bool channelises() const { return channeliser_.has_value(); }
+
+    /// If so: as take(), but add to the batch.
+    bool take_more(const SampleBuffer& input, std::int64_t end, const Batch& last, Batch& batch);
+
     void transform(const SampleBuffer& input, Batch& batch) const;
 
     /// Give the batch's samples to the branch of one of the frequencies.

@@ -16,6 +16,9 @@ namespace
 constexpr std::size_t slice_for_one = 1 << 13, longest_slice = 1 << 19;
 constexpr double slice_chips = 1 << 15;
 
+/// With one thread, a long slice is transformed in pieces, which stay in the cache until then.
+constexpr std::size_t transformed_piece = 1 << 15;
+
 /// Input samples by which one branch may fall behind the others, before their threads wait for it.
 constexpr std::size_t leeway = 1 << 21;
 
@@ -74,16 +77,25 @@ void Splitter::feed(const Sample* samples, std::size_t count, std::vector<Branch
 {
     const std::size_t shared = std::max(shortest_shared_slice, count / slices_a_call + 1);
     const std::size_t size = workers.threads() > 1 ? std::min(slice_size_, shared) : slice_size_;
+    const bool in_pieces = workers.threads() == 1 && std::all_of(banks_.begin(), banks_.end(),
+                                                                 std::mem_fn(&Bank::channelises));
+    std::size_t done = 0;
     const auto condition = [&](int slice, SampleBuffer& buffer) {
-        conditioner_.feed(samples + slice * size, std::min(size, count - slice * size), buffer);
+        const std::size_t end = std::min(count, (slice + 1) * size);
+        const std::size_t taken = std::min(end - done, in_pieces ? transformed_piece : size);
+        conditioner_.feed(samples + done, taken, buffer);
+        return (done += taken) < end;
     };
-    run((count + size - 1) / size, condition, branches, workers);
+    run((count + size - 1) / size, std::cref(condition), branches, workers);
 }
 
 void Splitter::pad(std::vector<Branch>& branches, Workers& workers)
 {
-    run(
-        1, [this](int, SampleBuffer& buffer) { conditioner_.pad(buffer); }, branches, workers);
+    const auto silence = [this](int, SampleBuffer& buffer) {
+        conditioner_.pad(buffer);
+        return false;
+    };
+    run(1, silence, branches, workers);
 }
 
 void Splitter::run(int slices, const Source& source, std::vector<Branch>& branches,
@@ -93,20 +105,27 @@ void Splitter::run(int slices, const Source& source, std::vector<Branch>& branch
     const auto place_of = [this](int slice) -> Slice& {
         return slices_[(latest_ + slice) % slices_.size()];
     };
+    const auto transform = [&](int slice) {
+        for (std::size_t bank = 0; bank < banks_.size(); ++bank)
+            banks_[bank].transform(place_of(slice).buffer, place_of(slice).batches[bank]);
+    };
     const auto take = [&](int slice) {
         const Slice& last = place_of(std::max(0, slice - 1));
         Slice& next = place_of(slice);
         next.buffer.continue_from(last.buffer, needed_from());
-        source(slice, next.buffer);
-        bool has_work = false;
+        bool has_more = source(slice, next.buffer), has_work = false;
         for (std::size_t bank = 0; bank < banks_.size(); ++bank)
             has_work |=
                 banks_[bank].take(next.buffer, now(), last.batches[bank], next.batches[bank]);
+        while (has_more) {
+            transform(slice);
+            next.buffer.forget_before(needed_from());
+            has_more = source(slice, next.buffer);
+            for (std::size_t bank = 0; bank < banks_.size(); ++bank)
+                has_work |= banks_[bank].take_more(next.buffer, now(), next.batches[bank],
+                                                   next.batches[bank]);
+        }
         return has_work;
-    };
-    const auto transform = [&](int slice) {
-        for (std::size_t bank = 0; bank < banks_.size(); ++bank)
-            banks_[bank].transform(place_of(slice).buffer, place_of(slice).batches[bank]);
     };
     const auto serve = [&](int branch, int slice) {
         const auto [bank, index] = places_[branch];

@@ -39,8 +39,9 @@ private:
         std::vector<Bank::Batch> batches; ///< by bank
     };
 
-    /// Adds the input of a slice to the buffer.
-    using Source = std::function<void(int slice, SampleBuffer& buffer)>;
+    /// Adds the input of a slice to the buffer, or the next piece of it. Returns whether more
+    /// follow.
+    using Source = std::function<bool(int slice, SampleBuffer& buffer)>;
 
     void run(int slices, const Source& source, std::vector<Branch>& branches, Workers& workers);
     std::int64_t needed_from() const;

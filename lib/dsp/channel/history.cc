@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/channel/history.h"
 
+#include "dsp/vector/stream_loops.h"
+
 #include <algorithm>
 
 namespace gr::fscss::dsp
@@ -18,16 +20,52 @@ void History::append(const Sample* samples, std::size_t count)
 {
     end_ += count;
     while (pages_.size() * page_size < std::size_t(end_ - first_))
-        pages_.emplace_back(spare_ ? spare_.release() : new Page);
+        pages_.emplace_back().plain.reset(spare_ ? spare_.release() : new Plain);
     write(end_ - count, samples, count);
 }
 
 void History::forget_before(std::int64_t sample)
 {
     for (; first_ + std::int64_t(page_size) <= std::min(sample, end_); first_ += page_size) {
-        spare_ = std::move(pages_.front());
+        spare_ = std::move(pages_.front().plain);
         pages_.pop_front();
     }
+}
+
+void History::pack_before(std::int64_t sample, double noise)
+{
+    // Rounding adds a twelfth of the step's square to each part, and half of that is in the band.
+    const double coarsest_step = std::sqrt(12e-3 * noise);
+    const std::int64_t whole =
+        (std::min(sample, end_ - longest_find) - first_) / std::int64_t(page_size);
+    for (std::int64_t index = 0; index < whole; ++index) {
+        Page& page = pages_[index];
+        if (!page.packed && !page.too_loud) {
+            const float step = stream_loops::largest_part(page.plain->parts, page_parts) / INT8_MAX;
+            page.too_loud = !(step <= coarsest_step && step > 1e-30f);
+            if (page.too_loud)
+                continue;
+            page.packed.reset(new Packed);
+            page.packed->step = step;
+            stream_loops::narrow(page.plain->parts, page_parts, 1 / step, page.packed->parts);
+        }
+        if (page.packed)
+            page.plain.reset();
+    }
+}
+
+void History::unpack(Page& page) const
+{
+    page.plain.reset(new Plain);
+    stream_loops::widen(page.packed->parts, page_parts, page.packed->step, page.plain->parts);
+}
+
+Sample* History::to_write(std::size_t page)
+{
+    Sample* samples = start_of(page);
+    pages_[page].packed.reset();
+    pages_[page].too_loud = false;
+    return samples;
 }
 
 std::vector<Sample> History::read(std::int64_t first, std::size_t count) const
@@ -47,10 +85,10 @@ void History::write(std::int64_t first, const Sample* samples, std::size_t count
     for (std::size_t place = first - first_; count > 0;) {
         const std::size_t page = place / page_size, offset = place % page_size;
         const std::size_t taken = std::min(count, page_size - offset);
-        std::copy_n(samples, taken, start_of(page) + offset);
+        std::copy_n(samples, taken, to_write(page) + offset);
         if (page > 0 && offset < longest_find)
             std::copy_n(samples, std::min(taken, longest_find - offset),
-                        start_of(page - 1) + page_size + offset);
+                        to_write(page - 1) + page_size + offset);
         samples += taken;
         place += taken;
         count -= taken;

@@ -13,7 +13,8 @@ namespace gr::fscss::dsp
 /// from it. Silence precedes sample 0.
 ///
 /// It is kept in pages, so that forgetting moves nothing. Each page ends with a copy of the next
-/// one's beginning, so any short run of samples lies in one piece.
+/// one's beginning, so any short run of samples lies in one piece. Pages that will
+/// seldom be read can be packed into a quarter of their size, and unpack themselves if they are.
 class History
 {
 public:
@@ -26,6 +27,10 @@ public:
 
     /// Nothing before this sample will be asked for.
     void forget_before(std::int64_t sample);
+
+    /// Round the pages before this sample to eight bits, where that adds noise of less than a
+    /// thousandth of a chip's `noise`. It ends the life of what find() has returned.
+    void pack_before(std::int64_t sample, double noise);
 
     std::int64_t begin() const { return first_; }
 
@@ -43,16 +48,35 @@ public:
     void write(std::int64_t first, const Sample* samples, std::size_t count);
 
 private:
-    static constexpr std::size_t page_size = 8192; ///< samples; smaller ones repeat a larger share
+    static constexpr std::size_t page_size = 4096; ///< samples; smaller ones repeat a larger share
 
-    /// Not aligned: glibc seldom finds a freed aligned block again, and the heap would grow.
-    struct Page {
-        float parts[2 * (page_size + longest_find)]; ///< not Samples, which would be zeroed
+    static constexpr int page_parts = 2 * (page_size + longest_find);
+
+    // Not aligned: glibc seldom finds a freed aligned block again, and the heap would grow.
+    struct Plain {
+        float parts[page_parts]; ///< not Samples, which would be zeroed
+    };
+    struct Packed {
+        std::int8_t parts[page_parts];
+        float step;
     };
 
-    Sample* start_of(std::size_t page) const
+    /// It has either form, or both.
+    struct Page {
+        std::unique_ptr<Plain> plain;
+        std::unique_ptr<Packed> packed;
+        bool too_loud = false; ///< to be packed
+    };
+
+    void unpack(Page& page) const;
+    Sample* to_write(std::size_t page);
+
+    Sample* start_of(std::size_t index) const
     {
-        return reinterpret_cast<Sample*>(pages_[page]->parts);
+        Page& page = pages_[index];
+        if (!page.plain)
+            unpack(page);
+        return reinterpret_cast<Sample*>(page.plain->parts);
     }
 
     Sample* at(std::int64_t sample) const
@@ -62,8 +86,8 @@ private:
     }
 
     std::int64_t first_ = 0, end_ = 0;
-    std::deque<std::unique_ptr<Page>> pages_;
-    std::unique_ptr<Page> spare_;
+    mutable std::deque<Page> pages_;
+    std::unique_ptr<Plain> spare_;
 };
 
 } // namespace gr::fscss::dsp

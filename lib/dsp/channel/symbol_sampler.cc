@@ -5,11 +5,14 @@
 #include "dsp/waveform/pulse.h"
 
 #include <gnuradio/fscss/dsp/chirp.h>
+#include <gnuradio/fscss/dsp/dechirper.h>
 
 #include <volk/volk.h>
 
 #include <algorithm>
 #include <array>
+#include <mutex>
+#include <optional>
 
 namespace gr::fscss::dsp
 {
@@ -37,11 +40,35 @@ const float* matched_filter(double fraction)
     return bank[int(fraction * delays + 0.5)].data();
 }
 
+constexpr int highest_sf = 12;
+
+const Sample* shared_base_chirp(int sf)
+{
+    // Never freed: threads may outlive main().
+    static auto& chirps = *new std::array<std::vector<Sample>, highest_sf + 1>;
+    static std::array<std::once_flag, highest_sf + 1> made;
+    std::call_once(made.at(sf), [sf] { chirps[sf] = base_chirp(1 << sf); });
+    return chirps[sf].data();
+}
+
+struct Workspace {
+    explicit Workspace(int size) : dechirper(size), chips(size), bins(size) {}
+
+    Dechirper dechirper;
+    volk::vector<Sample> chips, bins;
+};
+
+/// The thread's own, so that many channels share one place in the cache.
+Workspace& workspace(int sf)
+{
+    thread_local std::array<std::optional<Workspace>, highest_sf + 1> all;
+    return all[sf] ? *all[sf] : all[sf].emplace(1 << sf);
+}
+
 } // namespace
 
 SymbolSampler::SymbolSampler(const History& history, int sf)
-    : history_(history), sf_(sf), dechirper_(size()), lora_rotations_(base_chirp(size())),
-      chips_(size()), bins_(size())
+    : history_(history), sf_(sf), lora_rotations_(shared_base_chirp(sf))
 {
 }
 
@@ -52,6 +79,7 @@ bool SymbolSampler::has(double start) const
 
 const Sample* SymbolSampler::chips(const SyncState& at)
 {
+    Sample* chips = workspace(sf_).chips.data();
     // A clock error moves a piece this short by a hundredth of a chip, so one delay serves it.
     const int piece = std::min(size(), symbol_loops::max_filter_chips);
     for (int done = 0; done < size(); done += piece) {
@@ -60,23 +88,29 @@ const Sample* SymbolSampler::chips(const SyncState& at)
         const std::int64_t first = std::int64_t(whole) - taps_before;
         const Sample* samples = history_.find(first, 2 * (piece + filter_overhang));
         if (samples == nullptr) {
-            std::fill_n(&chips_[done], piece, 0);
+            std::fill_n(chips + done, piece, 0);
             continue;
         }
         const double phase = at.phase + at.frequency * (first / 2.0 - at.start);
         symbol_loops::filter(samples, -phase, -at.frequency / 2, matched_filter(position - whole),
-                             piece, &chips_[done]);
+                             piece, chips + done);
     }
-    return chips_.data();
+    return chips;
+}
+
+const Sample* SymbolSampler::last_chips() const
+{
+    return workspace(sf_).chips.data();
 }
 
 const Sample* SymbolSampler::bins(const SyncState& sync_state, Slope slope)
 {
     chips(sync_state);
+    Workspace& work = workspace(sf_);
     if (slope == Slope::down)
-        volk_32fc_conjugate_32fc(chips_.data(), chips_.data(), size());
-    dechirper_.transform(chips_.data(), bins_.data());
-    return bins_.data();
+        volk_32fc_conjugate_32fc(work.chips.data(), work.chips.data(), size());
+    work.dechirper.transform(work.chips.data(), work.bins.data());
+    return work.bins.data();
 }
 
 } // namespace gr::fscss::dsp

@@ -4,8 +4,6 @@
 #include "dsp/channel/history.h"
 #include "dsp/channel/preamble.h"
 
-#include <gnuradio/fscss/dsp/dechirper.h>
-
 #include <volk/volk_alloc.hh>
 
 namespace gr::fscss::dsp
@@ -24,26 +22,25 @@ public:
     /// Whether the history reaches past a symbol that starts then.
     bool has(double start) const;
 
-    /// The symbol's chips, valid until the next call. What the history lacks is silence.
+    /// The symbol's chips, valid until this thread next cuts one of this size. What the history
+    /// lacks is silence.
     const Sample* chips(const SyncState& sync_state);
 
     /// The paper's Y[l] of the symbol, or of its conjugate for a down-chirp.
     const Sample* bins(const SyncState& sync_state, Slope slope = Slope::up);
 
-    const Sample* last_chips() const { return chips_.data(); }
+    const Sample* last_chips() const;
 
     /// The bin at which LoRa's symbol `shift` peaks. Preamble chirps are shift 0.
     int bin_of(int shift) const { return (shift + size() / 2) & (size() - 1); }
 
     /// x0[l]. LoRa's symbols all start at phase 0, so their peaks are real only once rotated by it.
-    const Sample* lora_rotations() const { return lora_rotations_.data(); }
+    const Sample* lora_rotations() const { return lora_rotations_; }
 
 private:
     const History& history_;
     int sf_;
-    Dechirper dechirper_;
-    std::vector<Sample> lora_rotations_;
-    volk::vector<Sample> chips_, bins_;
+    const Sample* lora_rotations_;
 };
 
 } // namespace gr::fscss::dsp

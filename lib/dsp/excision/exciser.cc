@@ -143,8 +143,10 @@ void Exciser::pass_cut(std::int64_t end, const Sink& sink)
 
 void Exciser::come_to_rest(const Sink& sink)
 {
-    if (cutting_)
+    if (cutting_) {
         pass_cut(cutting_->buffer.end(), sink);
+        detector_.rest();
+    }
     cutting_.reset();
     engaged_ = false;
 }

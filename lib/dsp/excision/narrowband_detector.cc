@@ -139,11 +139,11 @@ void NarrowbandDetector::shares_of_strip(const SampleBuffer& buffer, int strip, 
     const int lowest = strip * strip_bins;
     std::array<float, strip_bins> sums{};
     for (std::int64_t other = first_; other <= last_; ++other) {
-        const float* powers = &spectrogram_.at(buffer, other).powers[lowest];
+        const float* powers = spectrogram_.powers(buffer, other) + lowest;
         for (int bin = 0; bin < strip_bins; ++bin)
             sums[bin] += powers[bin];
     }
-    const float* own = &spectrogram_.at(buffer, window_).powers[lowest];
+    const float* own = spectrogram_.powers(buffer, window_) + lowest;
     for (int bin = 0; bin < strip_bins; ++bin)
         if (const float mean = sums[bin] / (last_ - first_ + 1); mean > skirt_bin * threshold_)
             shares[lowest + bin] = 1 - floor_ / std::max(mean, own[bin]);

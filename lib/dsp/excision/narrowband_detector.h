@@ -39,6 +39,9 @@ public:
     /// After the verdict `narrow`: what to subtract from the window's samples.
     const Sample* interference(const SampleBuffer& buffer);
 
+    /// Nothing will be subtracted for a while.
+    void rest() { spectrogram_.forget_powers(); }
+
 private:
     using Strips = Spectrogram::Strips;
 

@@ -26,25 +26,35 @@ const std::array<Sample, size>& hann()
     return window;
 }
 
+/// A window's samples, and after them its bins. A thread's channels share it.
+Sample* scratch()
+{
+    thread_local volk::vector<Sample> samples(2 * size);
+    return samples.data();
+}
+
 } // namespace
 
-Spectrogram::Spectrogram(int kept) : fft_(size), windows_(kept), samples_(size), bins_(size) {}
+Spectrogram::Spectrogram(int kept) : fft_(size), windows_(2 << std::ilogb(kept)) {}
 
-void Spectrogram::transform(const SampleBuffer& buffer, std::int64_t index)
+Sample* Spectrogram::transform(const SampleBuffer& buffer, std::int64_t index) const
 {
-    stream_loops::multiply(buffer.at((index - 1) * hop), hann().data(), size, samples_.data());
-    fft_(samples_.data(), bins_.data());
+    Sample* samples = scratch();
+    stream_loops::multiply(buffer.at((index - 1) * hop), hann().data(), size, samples);
+    fft_(samples, samples + size);
+    return samples + size;
 }
 
 const Spectrogram::Window& Spectrogram::at(const SampleBuffer& buffer, std::int64_t index)
 {
-    Window& window = windows_[index % windows_.size()];
+    Window& window = place_of(index);
     if (window.index == index)
         return window;
     window.index = index;
-    transform(buffer, index);
-    stream_loops::powers(bins_.data(), size, window.powers.data());
-    stream_loops::energies(bins_.data(), strips, strip_bins, window.levels.data());
+    const Sample* bins = transform(buffer, index);
+    if (!window.powers.empty())
+        stream_loops::powers(bins, size, window.powers.data());
+    stream_loops::energies(bins, strips, strip_bins, window.levels.data());
     for (float& level : window.levels)
         level /= strip_bins;
     window.median = median_of(window.levels);
@@ -58,15 +68,32 @@ const Spectrogram::Window& Spectrogram::at(const SampleBuffer& buffer, std::int6
     return window;
 }
 
+const float* Spectrogram::powers(const SampleBuffer& buffer, std::int64_t index)
+{
+    Window& window = place_of(index);
+    if (window.powers.empty()) {
+        window.powers.resize(size);
+        if (window.index == index)
+            stream_loops::powers(transform(buffer, index), size, window.powers.data());
+    }
+    return at(buffer, index).powers.data();
+}
+
+void Spectrogram::forget_powers()
+{
+    for (Window& window : windows_)
+        window.powers = std::vector<float>();
+}
+
 const Sample* Spectrogram::part(const SampleBuffer& buffer, std::int64_t index,
                                 const std::array<float, size>& shares)
 {
-    transform(buffer, index);
+    Sample *samples = scratch(), *bins = transform(buffer, index);
     // Bins in reverse order make the forward transform the inverse, with frequency 0 first again.
     for (int bin = 0; bin < size; ++bin)
-        samples_[(size / 2 - bin) & (size - 1)] = bins_[bin] * (shares[bin] / size);
-    fft_(samples_.data(), bins_.data());
-    return bins_.data();
+        samples[(size / 2 - bin) & (size - 1)] = bins[bin] * (shares[bin] / size);
+    fft_(samples, bins);
+    return bins;
 }
 
 float Spectrogram::median_of(const Strips& levels)

@@ -27,19 +27,25 @@ public:
 
     struct Window {
         std::int64_t index = -1;
-        std::array<float, size> powers; ///< from the lowest frequency
-        Strips levels;                  ///< the mean power of each strip
-        float median;                   ///< of the levels within the bandwidth
+        Strips levels;             ///< the mean power of each strip
+        float median;              ///< of the levels within the bandwidth
+        std::vector<float> powers; ///< only once they have been asked for
     };
 
-    /// It remembers this many windows in a row.
+    /// It remembers at least this many windows in a row.
     explicit Spectrogram(int kept);
 
     /// The buffer must hold the window, unless it is remembered.
     const Window& at(const SampleBuffer& buffer, std::int64_t index);
 
-    /// The part of a window's samples that these shares of its bins make up. It is valid until the
-    /// next call.
+    /// Of a window's bins, from the lowest frequency. The buffer must hold the window.
+    const float* powers(const SampleBuffer& buffer, std::int64_t index);
+
+    /// Free their memory.
+    void forget_powers();
+
+    /// The part of a window's samples that these shares of its bins make up. It is valid until this
+    /// thread's next call.
     const Sample* part(const SampleBuffer& buffer, std::int64_t index,
                        const std::array<float, size>& shares);
 
@@ -49,11 +55,11 @@ public:
     static float median_of(const Strips& levels);
 
 private:
-    void transform(const SampleBuffer& buffer, std::int64_t index);
+    Sample* transform(const SampleBuffer& buffer, std::int64_t index) const;
+    Window& place_of(std::int64_t index) { return windows_[index & (windows_.size() - 1)]; }
 
     Fft fft_;
     std::vector<Window> windows_;
-    volk::vector<Sample> samples_, bins_;
     float quiet_[2] = {INFINITY, INFINITY}; ///< in the last era, and in this one
     std::int64_t era_ = 0;
 };

@@ -3,6 +3,8 @@
 
 #include "dsp/filters/low_pass.h"
 
+#include <utility>
+
 namespace gr::fscss::dsp
 {
 
@@ -91,7 +93,7 @@ std::optional<std::int64_t> Channeliser::take_block(std::int64_t end, Batch& bat
 void Channeliser::transform(const SampleBuffer& buffer, Batch& batch) const
 {
     batch.spectra.resize(std::max(batch.spectra.size(), batch.count * block_room()));
-    for (int block = 0; block < batch.count; ++block)
+    for (int block = std::exchange(batch.transformed, batch.count); block < batch.count; ++block)
         transform(buffer, batch.first + block, &batch.spectra[block * block_room()]);
 }
 

@@ -27,7 +27,7 @@ public:
     /// Blocks in a row.
     struct Batch {
         std::int64_t first = 0;
-        int count = 0;
+        int count = 0, transformed = 0;
         volk::vector<Sample> spectra; ///< for each block: its bins, then the weights of a channel's
     };
 
@@ -38,6 +38,7 @@ public:
     /// ends.
     std::optional<std::int64_t> take_block(std::int64_t end, Batch& batch);
 
+    /// The blocks that have been added since the last call.
     void transform(const SampleBuffer& buffer, Batch& batch) const;
 
     /// A channel's hop() samples from one of the batch's blocks, valid until this thread's next

@@ -32,14 +32,18 @@ public:
     /// Room for `count` more samples, which the caller fills.
     Sample* extend(std::size_t count)
     {
-        if (kept_ > first_ && kept_ - first_ >= slack * (end_ - kept_)) {
+        const std::int64_t kept = end_ - kept_, forgotten = kept_ - first_;
+        const bool is_full = end_ - first_ + count + stream_loops::stride > samples_.size();
+        if (forgotten > 0 && forgotten >= (kept > few && is_full ? kept * 2 / 3 : slack * kept)) {
             std::copy(at(kept_), at(end_), samples_.data());
             first_ = kept_;
         }
         end_ += count;
         const std::size_t needed = end_ - first_ + stream_loops::stride;
-        if (needed > samples_.size())
-            samples_.resize(needed);
+        if (needed > samples_.size()) {
+            samples_.reserve(needed + needed / 8); // doubling would cost many channels megabytes
+            samples_.resize(samples_.capacity());
+        }
         return at(end_ - count);
     }
 
@@ -62,6 +66,7 @@ public:
 
 private:
     static constexpr int slack = 3;   ///< forgotten samples for each kept: memory for rarer moves
+    static constexpr int few = 4096;  ///< kept samples. With more, it would rather move than grow
     static constexpr int aligned = 2; ///< samples; FFTW reads in place only from every second one
 
     std::vector<Sample> samples_;

@@ -31,6 +31,10 @@ constexpr int steps_a_tidying = 4;
 constexpr double clear_llr = 50;           ///< nats; noise does not reach it
 constexpr double least_covering_snr = 0.4; ///< a chip; a weaker frame hides too little to cancel it
 
+// Packing the history takes a little time, and pays where many channels have long symbols.
+constexpr double least_packing_share = 1.0 / 16;
+constexpr int shortest_packed_symbol = 1024; ///< chips
+
 // In symbols.
 constexpr int closing_symbols = 3; ///< of silence, which complete a frame that ends with the stream
 constexpr int finding_delay = 20;  ///< from a preamble's start until it is found
@@ -45,7 +49,9 @@ public:
         : settings_(settings), phys_(phys_of(settings)),
           budget_(settings.bandwidth, share, settings.thorough),
           synchroniser_(history_, settings_, budget_), canceller_(history_, budget_),
-          step_(1 << *std::min_element(settings.sfs.begin(), settings.sfs.end()))
+          step_(1 << *std::min_element(settings.sfs.begin(), settings.sfs.end())),
+          packs_(share < least_packing_share &&
+                 synchroniser_.longest_symbol() >= shortest_packed_symbol)
     {
     }
 
@@ -84,7 +90,8 @@ private:
     Budget budget_;
     Synchroniser synchroniser_;
     Canceller canceller_;
-    int step_; ///< samples: half the shortest symbol
+    int step_;   ///< samples: half the shortest symbol
+    bool packs_; ///< its history
     Candidates candidates_;
     Results results_{settings_};
     std::optional<Span> uncovered_; ///< by cancelling, and not yet searched again
@@ -159,6 +166,10 @@ void ChannelReceiver::State::step()
     } while (advance_attempts() || (!searched && !resting()) || retry_strongest());
     if (history_.end() % (steps_a_tidying * step_) == 0)
         expire();
+    if (packs_ && history_.end() % shortest_packed_symbol == 0) // all that the search has passed
+        history_.pack_before(history_.end() - 2 * synchroniser_.longest_symbol() -
+                                 History::longest_find,
+                             synchroniser_.floor().power());
 }
 
 void ChannelReceiver::State::admit(const std::vector<Preamble>& readings)

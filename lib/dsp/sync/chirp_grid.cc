@@ -12,6 +12,7 @@
 #include "dsp/vector/symbol_loops.h"
 
 #include <algorithm>
+#include <optional>
 #include <tuple>
 
 namespace gr::fscss::dsp
@@ -68,25 +69,69 @@ Neighbourhoods cut_windows(SymbolSampler& sampler, const ChirpGrid& grid)
     return windows;
 }
 
-/// The peaks of chirps that lie `lag` / lags_per_chip bins high, and `slide` more each symbol.
-Run interpolate(const Neighbourhoods& windows, int lag, double slide)
+/// Each window's peak, at every fraction of a bin where a hypothesis may put it.
+class Peaks
 {
-    Run run{};
-    for (int i = 0; i < run_length; ++i) {
-        const int place = lag + std::lround(slide * (i - middle) * lags_per_chip);
-        for (int bin = -reach; bin <= reach; ++bin)
-            run[i] += windows[i][bin + wide_reach] * sinc(bin * lags_per_chip - place);
-    }
-    return run;
-}
+public:
+    explicit Peaks(const Neighbourhoods& windows) : windows_(windows) {}
 
-/// As interpolate(), for a carrier that drifts.
-Run straighten(const Neighbourhoods& windows, int lag, double slide, double drift)
+    /// Of chirps that lie `lag` / lags_per_chip bins high, and `slide` more each symbol, under a
+    /// carrier that drifts. The bend in their phase is still in them.
+    Run along(int lag, double slide, double drift)
+    {
+        if (const double total = slide + drift / (2 * pi); total != slide_) {
+            slide_ = total;
+            for (int i = 0; i < run_length; ++i)
+                shifts_[i] = std::lround(total * (i - middle) * lags_per_chip);
+        }
+        Run run;
+        for (int i = 0; i < run_length; ++i)
+            run[i] = at(i, lag + shifts_[i]);
+        return run;
+    }
+
+    /// The same without the bend.
+    Run straight(int lag, double slide, double drift)
+    {
+        Run run = along(lag, slide, drift);
+        if (drift != 0 && drift != drift_) {
+            drift_ = drift;
+            for (int i = 0; i < run_length; ++i)
+                unbend_[i] = std::polar<float>(1, -drift / 2 * (i - middle) * (i - middle));
+        }
+        for (int i = 0; drift != 0 && i < run_length; ++i)
+            run[i] *= unbend_[i];
+        return run;
+    }
+
+private:
+    static constexpr int furthest = reach * lags_per_chip;
+
+    Sample at(int window, int place)
+    {
+        std::optional<Sample>& peak = peaks_[window][place + furthest];
+        if (!peak) {
+            peak = 0;
+            for (int bin = -reach; bin <= reach; ++bin)
+                *peak += windows_[window][bin + wide_reach] * sinc(bin * lags_per_chip - place);
+        }
+        return *peak;
+    }
+
+    const Neighbourhoods& windows_;
+    std::optional<Sample> peaks_[run_length][2 * furthest + 1];
+    double slide_ = 0, drift_ = 0; ///< that the next two are for
+    std::array<int, run_length> shifts_{};
+    Run unbend_;
+};
+
+/// What a run's peaks would add up to, if their phases all agreed.
+float most_power(const Run& run)
 {
-    Run run = interpolate(windows, lag, slide + drift / (2 * pi));
-    for (int i = 0; drift != 0 && i < run_length; ++i)
-        run[i] *= std::polar<float>(1, -drift / 2 * (i - middle) * (i - middle));
-    return run;
+    float sum = 0;
+    for (const Sample value : run)
+        sum += std::sqrt(std::norm(value));
+    return sum * sum / run_length;
 }
 
 float near_power(const Neighbourhoods& windows)
@@ -133,15 +178,22 @@ double fit_drift(const Neighbourhoods& windows, int steps, double most_slide)
 {
     const int slides = most_slide / rough_slide_step;
     double best_score = -drift_cost, best = 0;
-    for (int step = -steps; steps > 0 && step <= steps; ++step)
-        for (int slide = -slides; slide <= slides; ++slide)
+    Peaks peaks(windows);
+    // No drift comes first, since it mostly leaves the others no chance.
+    for (int turn = 0; steps > 0 && turn <= 2 * steps; ++turn) {
+        const double drift = (turn % 2 ? -1 : 1) * ((turn + 1) / 2) * drift_step;
+        const double cost = turn == 0 ? 0 : drift_cost;
+        for (int index = -slides; index <= slides; ++index)
             for (int lag = -lags_per_chip; lag <= lags_per_chip; lag += 2) {
-                const double drift = step * drift_step;
-                const Run run = straighten(windows, lag, slide * rough_slide_step, drift);
-                const double score = fit_phase_slope(run).power - (step == 0 ? 0 : drift_cost);
+                const double slide = index * rough_slide_step;
+                if (most_power(peaks.along(lag, slide, drift)) - cost <= best_score)
+                    continue;
+                const double score =
+                    fit_phase_slope(peaks.straight(lag, slide, drift)).power - cost;
                 if (score > best_score)
                     std::tie(best_score, best) = std::pair(score, drift);
             }
+    }
     return best;
 }
 
@@ -149,10 +201,11 @@ double fit_drift(const Neighbourhoods& windows, int steps, double most_slide)
 void sharpen(const Neighbourhoods& windows, double drift, ChirpGrid& grid)
 {
     const int size = grid.size;
+    Peaks peaks(windows);
     int step = 0;
     float top = -1;
     for (int lag = -lags_per_chip; lag <= lags_per_chip; lag += lags_per_chip / 2)
-        if (const PhaseSlope slope = fit_phase_slope(straighten(windows, lag, 0, drift));
+        if (const PhaseSlope slope = fit_phase_slope(peaks.straight(lag, 0, drift));
             slope.power > top)
             std::tie(top, step) = std::pair(slope.power, slope.step);
 
@@ -163,14 +216,13 @@ void sharpen(const Neighbourhoods& windows, double drift, ChirpGrid& grid)
         const double slide = slide_index * slide_step;
         const double prior_cost = std::pow((slide / size - grid.sfo) / usual_clock_error, 2) / 2;
         for (int lag = -lags_per_chip; lag <= lags_per_chip; ++lag) {
-            const double score =
-                power_at(straighten(windows, lag, slide, drift), step) - prior_cost;
+            const double score = power_at(peaks.straight(lag, slide, drift), step) - prior_cost;
             if (score > best_score)
                 std::tie(best_score, best_slide, best_lag) = std::tuple(score, slide, lag);
         }
     }
 
-    const Run run = straighten(windows, best_lag, best_slide, drift);
+    const Run run = peaks.straight(best_lag, best_slide, drift);
     const double cycles = fit_phase_slope(run).cycles();
     float power = 0;
     for (const Sample value : run)

@@ -36,6 +36,7 @@ constexpr double false_alarm_rate = 0.02;
 constexpr double same_run_chips = 3.5; ///< takes in a near echo
 constexpr double skirt_chips = 6;      ///< nearer cells are a peak's own sidelobes,
 constexpr float skirt_share = 0.05;    ///< and so are much weaker ones
+constexpr double wide_skirt_chips = 12;
 constexpr std::size_t max_runs_a_window = 3;
 constexpr std::size_t max_tracks = 8;
 
@@ -89,16 +90,30 @@ float PreambleDetector::scan(const Sample* on_time, const Sample* late)
 
 std::optional<CoarseAcquisition> PreambleDetector::take_acquisition()
 {
-    const auto over = std::find_if(tracks_.begin(), tracks_.end(), [this](const Track& track) {
+    const auto is_over = [this](const Track& track) {
         return window_ > track.last() + latest_down_chirp + 2;
-    });
-    if (over == tracks_.end())
-        return std::nullopt;
-    CoarseAcquisition acquisition = over->acquisition;
-    acquisition.start += double(over->last() - over->window) * size_;
-    acquisition.snr = over->power / run_length;
-    tracks_.erase(over);
-    return acquisition;
+    };
+    // While a strong run fills the windows, its skirts are runs of their own.
+    const auto is_skirt = [this](const Track& track, const Track& of) {
+        return track.power < skirt_share * of.power && near(track, of, wide_skirt_chips);
+    };
+    for (;;) {
+        const auto place = std::find_if(tracks_.begin(), tracks_.end(), is_over);
+        if (place == tracks_.end())
+            return std::nullopt;
+        const Track over = *place;
+        tracks_.erase(place);
+        if (std::any_of(tracks_.begin(), tracks_.end(),
+                        [&](const Track& other) { return is_skirt(over, other); }))
+            continue;
+        tracks_.erase(std::remove_if(tracks_.begin(), tracks_.end(),
+                                     [&](const Track& other) { return is_skirt(other, over); }),
+                      tracks_.end());
+        CoarseAcquisition acquisition = over.acquisition;
+        acquisition.start += double(over.last() - over.window) * size_;
+        acquisition.snr = over.power / run_length;
+        return acquisition;
+    }
 }
 
 std::optional<std::int64_t> PreambleDetector::oldest_run() const

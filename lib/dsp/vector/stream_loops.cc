@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/vector/stream_loops.h"
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/vector/stream_loops.cc"
 #include <hwy/foreach_target.h>
@@ -36,25 +38,45 @@ HWY_INLINE float total(Vector values)
     return hn::GetLane(hn::SumOfLanes(floats, values));
 }
 
-Moments condition(const Sample* in, int count, Sample dc, float q_sign, Sample* out)
+void condition(const Sample* in, int count, Sample dc, float q_sign, Sample* out, Moments& moments)
 {
-    Vector sum_re = hn::Zero(floats), sum_im = sum_re, energy = sum_re;
-    for (int n = 0; n < count; n += hn::Lanes(floats)) {
-        Vector re, im;
-        load(in + n, re, im);
-        re = hn::Sub(re, hn::Set(floats, dc.real()));
-        im = hn::Sub(im, hn::Set(floats, dc.imag()));
-        const Vector power = hn::MulAdd(re, re, hn::Mul(im, im));
-        sum_re = hn::Add(sum_re, re);
-        sum_im = hn::Add(sum_im, im);
-        energy = hn::Add(energy, power);
-        // Denormal numbers would slow every later stage a hundredfold.
-        const auto usable = hn::And(hn::Lt(power, hn::Set(floats, absurd_power)),
-                                    hn::Gt(power, hn::Set(floats, 1e-30f)));
-        store(hn::IfThenElseZero(usable, re),
-              hn::IfThenElseZero(usable, hn::Mul(im, hn::Set(floats, q_sign))), out + n);
+    // Denormal numbers would slow every later stage a hundredfold.
+    constexpr float least_power = 1e-30f;
+#if HWY_TARGET == HWY_SCALAR
+    moments = {};
+    for (int n = 0; n < count; ++n) {
+        const Sample value = in[n] - dc;
+        const float power = value.real() * value.real() + value.imag() * value.imag();
+        moments.sum += value;
+        moments.energy += power;
+        out[n] = power > least_power && power < absurd_power
+                     ? Sample(value.real(), q_sign * value.imag())
+                     : 0;
     }
-    return {{total(sum_re), total(sum_im)}, total(energy), !(total(energy) < absurd_power)};
+#else
+    const int lanes = hn::Lanes(floats);
+    const Vector offset = hn::OddEven(hn::Set(floats, dc.imag()), hn::Set(floats, dc.real()));
+    const Vector signs = hn::OddEven(hn::Set(floats, q_sign), hn::Set(floats, 1));
+    Vector sums[2] = {hn::Zero(floats), hn::Zero(floats)}, energies[2] = {sums[0], sums[0]};
+    for (int i = 0; i < 2 * count; i += 2 * lanes)
+        for (int j = 0; j < 2; ++j) {
+            const int at = i + j * lanes;
+            const Vector x =
+                hn::Sub(hn::LoadU(floats, reinterpret_cast<const float*>(in) + at), offset);
+            const Vector squares = hn::Mul(x, x);
+            const Vector power = hn::Add(squares, hn::Reverse2(floats, squares));
+            sums[j] = hn::Add(sums[j], x);
+            energies[j] = hn::Add(energies[j], squares);
+            const auto usable = hn::And(hn::Lt(power, hn::Set(floats, absurd_power)),
+                                        hn::Gt(power, hn::Set(floats, least_power)));
+            hn::StoreU(hn::IfThenElseZero(usable, hn::Mul(x, signs)), floats,
+                       reinterpret_cast<float*>(out) + at);
+        }
+    const Vector sum = hn::Add(sums[0], sums[1]), zero = hn::Zero(floats);
+    moments.sum = {total(hn::OddEven(zero, sum)), total(hn::OddEven(sum, zero))};
+    moments.energy = total(hn::Add(energies[0], energies[1]));
+#endif
+    moments.blanked = !(moments.energy < absurd_power);
 }
 
 #if HWY_TARGET != HWY_SCALAR
@@ -153,6 +175,22 @@ void rotate(const Sample* in, int count, Sample start, const float* phasor_re,
     }
 }
 
+/// Samples in a vector. Taps so far apart read the same vectors, for neighbouring outputs.
+constexpr int tap_spacing = std::max<int>(1, hn::MaxLanes(floats) / 2);
+
+template <int count>
+HWY_INLINE void add_taps(const float* early, const float* late, const float* taps, Vector* sums)
+{
+    constexpr int lanes = hn::MaxLanes(floats), apart = 2 * tap_spacing;
+#pragma GCC unroll 4
+    for (int j = 0; j < 4; ++j)
+#pragma GCC unroll 3
+        for (int k = 0; k < count; ++k)
+            sums[j] = hn::MulAdd(hn::Add(hn::LoadU(floats, early + j * lanes + k * apart),
+                                         hn::LoadU(floats, late + j * lanes - k * apart)),
+                                 hn::Set(floats, taps[k * tap_spacing]), sums[j]);
+}
+
 void halfband(const Sample* centres, const Sample* sides, const float* taps, int pairs, int count,
               Sample* out)
 {
@@ -163,15 +201,53 @@ void halfband(const Sample* centres, const Sample* sides, const float* taps, int
         Vector sums[4];
         for (int j = 0; j < 4; ++j)
             sums[j] = hn::Mul(hn::LoadU(floats, centre + i + j * lanes), hn::Set(floats, 0.5f));
-        for (int k = 0; k < pairs; ++k) {
-            const float *early = side + i + 2 * k, *late = side + i + 2 * (2 * pairs - 1 - k);
-            for (int j = 0; j < 4; ++j)
-                sums[j] = hn::MulAdd(hn::Add(hn::LoadU(floats, early + j * lanes),
-                                             hn::LoadU(floats, late + j * lanes)),
-                                     hn::Set(floats, taps[k]), sums[j]);
-        }
+        for (int first = 0; first < pairs; first += 3 * tap_spacing)
+            for (int k = first; k < std::min(pairs, first + tap_spacing); ++k) {
+                const float *early = side + i + 2 * k, *late = side + i + 2 * (2 * pairs - 1 - k);
+                if (k + 2 * tap_spacing < pairs)
+                    add_taps<3>(early, late, taps + k, sums);
+                else if (k + tap_spacing < pairs)
+                    add_taps<2>(early, late, taps + k, sums);
+                else
+                    add_taps<1>(early, late, taps + k, sums);
+            }
         for (int j = 0; j < 4; ++j)
             hn::StoreU(sums[j], floats, reinterpret_cast<float*>(out) + i + j * lanes);
+    }
+}
+
+float largest_part(const float* parts, int count)
+{
+    const int lanes = hn::Lanes(floats);
+    Vector even = hn::Zero(floats), odd = even;
+    for (int i = 0; i < count; i += 2 * lanes) {
+        even = hn::Max(even, hn::Abs(hn::LoadU(floats, parts + i)));
+        odd = hn::Max(odd, hn::Abs(hn::LoadU(floats, parts + i + lanes)));
+    }
+    return hn::GetLane(hn::MaxOfLanes(floats, hn::Max(even, odd)));
+}
+
+void narrow(const float* parts, int count, float scale, std::int8_t* out)
+{
+    const hn::Rebind<std::int8_t, Floats> bytes;
+    const hn::RebindToSigned<Floats> ints;
+    const Vector bias = hn::Set(floats, 0x1.8p23f); // added to it, a value is rounded
+    for (int i = 0; i < count; i += hn::Lanes(floats)) {
+        const Vector biased =
+            hn::MulAdd(hn::LoadU(floats, parts + i), hn::Set(floats, scale), bias);
+        hn::StoreU(hn::DemoteTo(bytes, hn::Sub(hn::BitCast(ints, biased), hn::BitCast(ints, bias))),
+                   bytes, out + i);
+    }
+}
+
+void widen(const std::int8_t* parts, int count, float step, float* out)
+{
+    const hn::Rebind<std::int8_t, Floats> bytes;
+    const hn::RebindToSigned<Floats> ints;
+    for (int i = 0; i < count; i += hn::Lanes(floats)) {
+        const Vector value =
+            hn::ConvertTo(floats, hn::PromoteTo(ints, hn::LoadU(bytes, parts + i)));
+        hn::StoreU(hn::Mul(value, hn::Set(floats, step)), floats, out + i);
     }
 }
 
@@ -210,12 +286,17 @@ HWY_EXPORT(rotate_reversed);
 HWY_EXPORT(powers);
 HWY_EXPORT(energies);
 HWY_EXPORT(halfband);
+HWY_EXPORT(largest_part);
+HWY_EXPORT(narrow);
+HWY_EXPORT(widen);
 HWY_EXPORT(limit);
 HWY_EXPORT(phasors);
 
 Moments condition(const Sample* in, int count, Sample dc, float q_sign, Sample* out)
 {
-    return HWY_DYNAMIC_DISPATCH(condition)(in, count, dc, q_sign, out);
+    Moments moments;
+    HWY_DYNAMIC_DISPATCH(condition)(in, count, dc, q_sign, out, moments);
+    return moments;
 }
 
 void multiply(const Sample* a, const Sample* b, int count, Sample* out)
@@ -262,6 +343,21 @@ void halfband(const Sample* centres, const Sample* sides, const float* taps, int
               Sample* out)
 {
     HWY_DYNAMIC_DISPATCH(halfband)(centres, sides, taps, pairs, count, out);
+}
+
+float largest_part(const float* parts, int count)
+{
+    return HWY_DYNAMIC_DISPATCH(largest_part)(parts, count);
+}
+
+void narrow(const float* parts, int count, float scale, std::int8_t* out)
+{
+    HWY_DYNAMIC_DISPATCH(narrow)(parts, count, scale, out);
+}
+
+void widen(const std::int8_t* parts, int count, float step, float* out)
+{
+    HWY_DYNAMIC_DISPATCH(widen)(parts, count, step, out);
 }
 
 void limit(Sample* values, int count, float gain, float limit)

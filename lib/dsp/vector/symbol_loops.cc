@@ -80,21 +80,26 @@ void filter(const Sample* in, double phase, double step, const float* taps, int 
 {
     Planes planes;
     split(in, chips + filter_overhang, phase, step, planes);
-    const int lanes = hn::Lanes(floats);
-    for (int n = 0; n < chips; n += 2 * lanes) {
-        Vector re0 = hn::Zero(floats), im0 = re0, re1 = re0, im1 = re0;
-#pragma GCC unroll 24
-        for (int k = 0; k < filter_taps; ++k) {
-            const Vector tap = hn::Set(floats, taps[k]);
-            const float* re = planes.re[k % 2] + n + k / 2;
-            const float* im = planes.im[k % 2] + n + k / 2;
-            re0 = hn::MulAdd(tap, hn::LoadU(floats, re), re0);
-            im0 = hn::MulAdd(tap, hn::LoadU(floats, im), im0);
-            re1 = hn::MulAdd(tap, hn::LoadU(floats, re + lanes), re1);
-            im1 = hn::MulAdd(tap, hn::LoadU(floats, im + lanes), im1);
-        }
-        hn::StoreInterleaved2(re0, im0, floats, reinterpret_cast<float*>(out + n));
-        hn::StoreInterleaved2(re1, im1, floats, reinterpret_cast<float*>(out + n + lanes));
+    constexpr int lanes = hn::MaxLanes(floats), phase_taps = filter_taps / 2;
+    for (int n = 0; n < chips; n += 4 * lanes) {
+        Vector re[4], im[4];
+        for (int j = 0; j < 4; ++j)
+            re[j] = im[j] = hn::Zero(floats);
+            // Taps a vector apart come together, since they read the same vectors.
+#pragma GCC unroll 16
+        for (int k = 0; k < 2 * std::min(lanes, phase_taps); ++k)
+#pragma GCC unroll 4
+            for (int j = 0; j < 4; ++j)
+#pragma GCC unroll 12
+                for (int at = k / 2; at < phase_taps; at += lanes) {
+                    const Vector tap = hn::Set(floats, taps[2 * at + k % 2]);
+                    const int from = n + j * lanes + at;
+                    re[j] = hn::MulAdd(tap, hn::LoadU(floats, planes.re[k % 2] + from), re[j]);
+                    im[j] = hn::MulAdd(tap, hn::LoadU(floats, planes.im[k % 2] + from), im[j]);
+                }
+        for (int j = 0; j < 4; ++j)
+            hn::StoreInterleaved2(re[j], im[j], floats,
+                                  reinterpret_cast<float*>(out + n + j * lanes));
     }
 }
 
