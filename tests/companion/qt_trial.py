@@ -18,6 +18,13 @@ module = importlib.import_module(name)
 window = getattr(module, name)()
 
 
+def start():
+    """As the generated main() does. In GNU Radio 3.10.12, function probes wait for this event."""
+    window.start()
+    if hasattr(window, "flowgraph_started"):
+        window.flowgraph_started.set()
+
+
 def wait_until(condition):
     while not condition():
         application.processEvents(Qt.QEventLoop.WaitForMoreEvents)
@@ -30,7 +37,7 @@ def labels():
 def symbol_chain():
     window.connect(window.total, errors := blocks.vector_sink_f())
     window.set_ebn0(2)
-    window.start()
+    start()
     wait_until(lambda: len(errors.data()) >= 5)
     assert 0.03 < errors.data()[4] / 1e5 < 0.06  # the bit error rate is about 0.045 there
     wait_until(lambda: any(re.fullmatch(r" *\d+,\d{3}", text) for text in labels()))
@@ -39,7 +46,7 @@ def symbol_chain():
 def qt_loopback():
     window.connect(window.magnitude, spectra := blocks.vector_sink_f(128))
     window.payloads.set_period(200)
-    window.start()
+    start()
     shown = window._display_win
     wait_until(lambda: "K=2  Hello, chirps!" in shown.log.toPlainText() and spectra.data())
     assert sum(value > 60 for value in spectra.data()[:128]) == 2 and shown.image.image is not None
@@ -57,7 +64,7 @@ def qt_loopback():
 
 
 def waterfall():
-    window.start()
+    start()
     shown = window._display_win
     wait_until(lambda: "LoRa SF9 125k  K=1  <b>\\x1b" in shown.log.toPlainText())
     outline, label = shown.boxes[0]
