@@ -35,13 +35,14 @@ _LARGEST_TAR_HEADER = 1 << 20  # bytes
 
 
 class _BoundedMember(tarfile.TarInfo):
-    @classmethod
-    def frombuf(cls, *args: Any) -> Any:
-        """tarfile reads an extended header whole, whatever size it claims."""
-        member = super().frombuf(*args)
-        if member.type in (b"x", b"X", b"g", b"L", b"K") and member.size > _LARGEST_TAR_HEADER:
-            raise ValueError(f"broken archive: a header claims {member.size:,} bytes")
-        return member
+    def _proc_member(self, tar: tarfile.TarFile) -> Any:
+        """tarfile reads an extended header whole, whatever size it claims.
+
+        This is its hook for subclasses. Newer Pythons read headers without calling frombuf().
+        """
+        if self.type in (b"x", b"X", b"g", b"L", b"K") and self.size > _LARGEST_TAR_HEADER:
+            raise ValueError(f"broken archive: a header claims {self.size:,} bytes")
+        return super()._proc_member(tar)  # type: ignore[misc]
 
 
 @dataclass(frozen=True)
