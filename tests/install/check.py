@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Installs gr-fscss in each way, and uses it with the checkout's copy and the build folder gone.
 
-Usage: check.py [wheel] [git] [cmake] [deb]. The last two need root, and install into the system
-and remove from it. They refuse to run where gr-fscss is installed already.
+Usage: check.py [wheel] [git] [cmake] [deb] [debian13]. The last three need root. cmake and deb
+install into the system and remove from it, and refuse to run where gr-fscss is installed already.
+debian13 runs the whole suite in a chroot, and so only when it is named.
 """
 
 import os
@@ -11,6 +12,8 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+import debian13
 
 ROOT = Path(__file__).resolve().parents[2]
 PYTHON = os.path.realpath(sys.executable)  # GNU Radio's own, behind the venv
@@ -40,12 +43,16 @@ def run(*command, cwd=None, succeeds=True, **env):
     return done.stdout
 
 
+def files_of_checkout():
+    names = run("git", "ls-files", "-zco", "--exclude-standard", cwd=ROOT).split("\0")
+    return [name for name in names if (ROOT / name).is_file()]
+
+
 def copy_of_checkout():
     """With uncommitted changes, as a repository of its own."""
-    for name in run("git", "ls-files", "-zco", "--exclude-standard", cwd=ROOT).split("\0"):
-        if (ROOT / name).is_file():
-            Path("source", name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(ROOT / name, Path("source", name))
+    for name in files_of_checkout():
+        Path("source", name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, Path("source", name))
     for step in (
         ["init"],
         ["add", "."],
@@ -134,21 +141,22 @@ def with_deb():
     assert_absent()
 
 
-WAYS = {
+USUAL_WAYS = {
     "wheel": lambda: with_pip(from_wheel=True),
     "git": lambda: with_pip(from_wheel=False),
     "cmake": with_cmake,
     "deb": with_deb,
 }
+WAYS = {**USUAL_WAYS, "debian13": lambda: debian13.check(ROOT, files_of_checkout())}
 
 if unknown := set(sys.argv[1:]) - set(WAYS):
     sys.exit(f"unknown way {unknown.pop()!r}: use {', '.join(WAYS)}")
-for way in sys.argv[1:] or WAYS:
-    if way in ("cmake", "deb") and os.geteuid():
-        sys.exit(f"{way}: installing into the system needs root")
+for way in sys.argv[1:] or USUAL_WAYS:
+    if way in ("cmake", "deb", "debian13") and os.geteuid():
+        sys.exit(f"{way}: this way of installing needs root")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         ENV["CCACHE_BASEDIR"] = folder
         WAYS[way]()
         os.chdir("/")
-    print(f"{way}: installed, ran the command and a GRC example", flush=True)
+    print(f"{way}: installed, and works", flush=True)
