@@ -12,6 +12,7 @@ from .._symbols.rates import ErrorRate
 
 Path = str | os.PathLike[str]
 _Row = TypeVar("_Row")
+_Label = TypeVar("_Label")
 
 _MARKERS = "os^vD<>Ph*X"
 _SCHEMES = {
@@ -51,8 +52,8 @@ def log_axes(path: Path, x_label: str, y_label: str, title: str | None) -> Itera
     figure.savefig(path, dpi=110)
 
 
-def grouped(rows: Iterable[_Row], label: Callable[[_Row], str]) -> dict[str, list[_Row]]:
-    groups: dict[str, list[_Row]] = {}
+def grouped(rows: Iterable[_Row], label: Callable[[_Row], _Label]) -> dict[_Label, list[_Row]]:
+    groups: dict[_Label, list[_Row]] = {}
     for row in rows:
         groups.setdefault(label(row), []).append(row)
     return groups
