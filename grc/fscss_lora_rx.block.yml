@@ -260,14 +260,14 @@ documentation: |-
 
   Band plan: A name that `fscss plans` lists, or several with commas between them. It sets the channels, sync word and preamble, and needs the centre frequency.
   Spreading factor: The spreading factor, 5 to 12. A receiver also takes a list, or all for 7 to 12.
-  Bandwidth: The bandwidth, which is also chips a second. A receiver also takes a list.
+  Bandwidth: The bandwidth, which is also the chip rate. A receiver also takes a list.
   Sample rate: The sample rate: anything from the bandwidth to 10,000 times it.
-  Offset: From the centre of the samples to the channel. A receiver also takes a list. It keeps the channel clear of a radio's DC spike.
+  Offset: The channel's offset from the centre of the samples. A receiver also takes a list. It keeps the channel clear of a radio's DC spike.
   Sync word: A byte, or an SX126x's two such as 0x1424. A receiver also takes any.
   Preamble: The number of up-chirps, 6 or more. A receiver finds frames with any number, but may misplace their start by whole symbols unless it is told.
   Low data rate opt.: Low-data-rate optimisation; auto turns it on for symbols over 16 ms. Both ends must agree.
   Invert chirps: Mirror the channel about its own centre, as LoRaWAN downlinks do. This is what LoRa calls inverted IQ.
-  Give damaged frames: Also give the frames whose header held and whose CRC failed.
+  Give damaged frames: Also deliver frames that have a valid header but fail their CRC.
   Centre frequency: The frequency at the centre of the samples, which gives frames their freq_hz. Without it, a block follows a radio's rx_freq tags.
   Implicit header: Frames have no header. The receiver must then be told their length, their code rate and whether they have a CRC.
   Code rate: For IM, 1/2, 2/3, 3/4, 7/9, 4/5, 5/6, 7/8, 13/14, or none for the paper's uncoded mapping. For LoRa, 4/5 to 4/8. A receiver needs it only for an implicit header.
@@ -275,13 +275,13 @@ documentation: |-
   Payload: The length of frames with an implicit header, in bytes.
   Invert IQ: Mirror the whole spectrum, as swapped I and Q do. The channel then lies at the opposite offset.
   Sync symbols: The shifts of the two sync symbols, in place of a sync word.
-  Thorough: Spend any time on hard frames. It is for recordings, since a radio would overflow. Without it, the statistics count the tries that were skipped.
+  Thorough: Remove the limit on the work for hard frames. It is for recordings, since a radio would overflow. Without it, the statistics count the tries that were skipped.
   Cut out tones and pulses: Blank pulses, and cut tones and other narrow signals out of the samples.
   Effort: How much work goes into hard frames: a fixed amount, the same on every machine, or with auto as much as this one can do without falling behind a radio or a pipe. In a flowgraph, choose auto behind a radio and fixed behind a file.
   payload_hex in metadata: Repeat the payload in a PDU's metadata, as text. GNU Radio never frees a string, so a long run must turn this off, as GRC does by default.
   PHYs: FSCSS-IM frames, or LoRa's. A receiver also takes im,lora for both.
-  Channels: Channels one by one, in place of the offset: [(offset, bandwidth, sf), ...].
-  Threads: The workers that share the channels. The frames do not depend on it.
+  Channels: A list of channels, in place of the offset: [(offset, bandwidth, sf), ...].
+  Threads: The number of threads that share the channels. The frames do not depend on it.
   Max. carrier offset: The largest carrier offset to search, up to 20 bandwidths.
 
   Every setting follows a variable or slider, from the next frame on. A bad value is logged, and the old one stays.

@@ -184,9 +184,9 @@ documentation: |-
   Sends each PDU, byte vector or string of up to 255 bytes as one LoRa frame. SF5 and SF6 are framed as on SX126x chips.
 
   Spreading factor: The spreading factor, 5 to 12.
-  Bandwidth: The bandwidth, which is also chips a second.
+  Bandwidth: The bandwidth, which is also the chip rate.
   Sample rate: The sample rate: anything from the bandwidth to 10,000 times it.
-  Offset: From the centre of the samples to the channel. It keeps the channel clear of a radio's DC spike.
+  Offset: The channel's offset from the centre of the samples. It keeps the channel clear of a radio's DC spike.
   Sync word: A byte, or an SX126x's two such as 0x1424.
   Preamble: The number of up-chirps, 6 or more. A receiver finds frames with any number, but may misplace their start by whole symbols unless it is told.
   Code rate: For IM, 1/2, 2/3, 3/4, 7/9, 4/5, 5/6, 7/8, 13/14, or none for the paper's uncoded mapping. For LoRa, 4/5 to 4/8. A receiver needs it only for an implicit header.
@@ -200,7 +200,7 @@ documentation: |-
   Gap: Seconds of silence after each burst. By default frames follow each other at once, and the last is followed by enough silence for a receiver to give it, or by none with burst tags.
   Burst tags: Mark each burst with tx_sob and tx_eob, for a USRP sink with no length tag.
   Pad to: When no payload waits, add zeros up to a multiple of this many samples. A HackRF sends only whole transfers of 131072.
-  Duty cycle: The most of the time, and of any hour, that frames may take. Each burst is followed by the silence that this needs. The keyword is a share: 0.01 is 1%.
+  Duty cycle: The largest share of the time, and of any hour, that frames may take. Each burst is followed by the silence that this needs. The keyword is a share: 0.01 is 1%.
 
   Every setting follows a variable or slider, from the next frame on. A bad value is logged, and the old one stays. These keys of a PDU hold for its frame alone: tx_time (seconds, or UHD's tuple; a USRP also needs burst tags), tx_sf and tx_offset.
 

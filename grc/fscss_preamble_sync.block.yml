@@ -90,9 +90,9 @@ documentation: |-
   A tag "frame" on a frame's first chip holds its metadata. For frames sent with the code rate None, chain Dechirp + FFT, Index Detector, Index Sets to Bits and Deframer, with M = 2^SF and the sender's K.
 
   Spreading factor: The spreading factor, 5 to 12.
-  Bandwidth: The bandwidth, which is also chips a second.
+  Bandwidth: The bandwidth, which is also the chip rate.
   Sample rate: The sample rate: anything from the bandwidth to 10,000 times it.
-  Offset: From the centre of the samples to the channel. It keeps the channel clear of a radio's DC spike.
+  Offset: The channel's offset from the centre of the samples. It keeps the channel clear of a radio's DC spike.
   Sync word: A byte, or an SX126x's two such as 0x1424.
   Preamble: The number of up-chirps, 6 or more. A receiver finds frames with any number, but may misplace their start by whole symbols unless it is told.
   Invert chirps: Mirror the channel about its own centre, as LoRaWAN downlinks do. This is what LoRa calls inverted IQ.

@@ -201,23 +201,23 @@ documentation: |-
   Gives one PDU for each FSCSS-IM frame whose CRC holds. K, code rate and length come from the frame's header. The PHYs' own sync words are 0x6D, and 0x12 for LoRa.
 
   Spreading factor: The spreading factor, 5 to 12. A receiver also takes a list, or all for 7 to 12.
-  Bandwidth: The bandwidth, which is also chips a second. A receiver also takes a list.
+  Bandwidth: The bandwidth, which is also the chip rate. A receiver also takes a list.
   Sample rate: The sample rate: anything from the bandwidth to 10,000 times it.
-  Offset: From the centre of the samples to the channel. A receiver also takes a list. It keeps the channel clear of a radio's DC spike.
+  Offset: The channel's offset from the centre of the samples. A receiver also takes a list. It keeps the channel clear of a radio's DC spike.
   Sync word: A byte, or an SX126x's two such as 0x1424. A receiver also takes any.
   Preamble: The number of up-chirps, 6 or more. A receiver finds frames with any number, but may misplace their start by whole symbols unless it is told.
   Invert chirps: Mirror the channel about its own centre, as LoRaWAN downlinks do. This is what LoRa calls inverted IQ.
-  Detector: How uncoded frames are read. Auto is all that the receiver can do, and the others are the paper's rules alone. Auto takes the optimal rule, and reads a failed frame again with the RAKE demodulator.
-  Give damaged frames: Also give the frames whose header held and whose CRC failed.
+  Detector: How uncoded frames are read. Auto uses all of the receiver's methods, and each of the others applies only that rule from the paper. Auto takes the optimal rule, and reads a failed frame again with the RAKE demodulator.
+  Give damaged frames: Also deliver frames that have a valid header but fail their CRC.
   Centre frequency: The frequency at the centre of the samples, which gives frames their freq_hz. Without it, a block follows a radio's rx_freq tags.
   Invert IQ: Mirror the whole spectrum, as swapped I and Q do. The channel then lies at the opposite offset.
-  Thorough: Spend any time on hard frames. It is for recordings, since a radio would overflow. Without it, the statistics count the tries that were skipped.
+  Thorough: Remove the limit on the work for hard frames. It is for recordings, since a radio would overflow. Without it, the statistics count the tries that were skipped.
   Cut out tones and pulses: Blank pulses, and cut tones and other narrow signals out of the samples.
   Effort: How much work goes into hard frames: a fixed amount, the same on every machine, or with auto as much as this one can do without falling behind a radio or a pipe. In a flowgraph, choose auto behind a radio and fixed behind a file.
   payload_hex in metadata: Repeat the payload in a PDU's metadata, as text. GNU Radio never frees a string, so a long run must turn this off, as GRC does by default.
   PHYs: FSCSS-IM frames, or LoRa's. A receiver also takes im,lora for both.
-  Channels: Channels one by one, in place of the offset: [(offset, bandwidth, sf), ...].
-  Threads: The workers that share the channels. The frames do not depend on it.
+  Channels: A list of channels, in place of the offset: [(offset, bandwidth, sf), ...].
+  Threads: The number of threads that share the channels. The frames do not depend on it.
   Max. carrier offset: The largest carrier offset to search, up to 20 bandwidths.
 
   Every setting follows a variable or slider, from the next frame on. A bad value is logged, and the old one stays.

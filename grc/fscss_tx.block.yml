@@ -190,11 +190,11 @@ documentation: |-
   Preset: The chirps and the code rate: 1 and 7/9 for robust, 2 and 5/6 for balanced, and 4 and 13/14 for fast. The header carries both, so a receiver needs neither.
   Chirps K: The chirps in a symbol, 1 to 8; at most 7 at SF10, and 6 above.
   Code rate: For IM, 1/2, 2/3, 3/4, 7/9, 4/5, 5/6, 7/8, 13/14, or none for the paper's uncoded mapping. For LoRa, 4/5 to 4/8. A receiver needs it only for an implicit header.
-  Interleave: Send version 2 of the IM frame, whose payload is interleaved against fades. A receiver from version 1.2.0 on hears both versions without being told.
+  Interleave: Send version 2 of the IM frame, whose payload is interleaved against fades. Choose it unless a receiver is older than 1.2.0. Later ones take both versions without being told.
   Spreading factor: The spreading factor, 5 to 12.
-  Bandwidth: The bandwidth, which is also chips a second.
+  Bandwidth: The bandwidth, which is also the chip rate.
   Sample rate: The sample rate: anything from the bandwidth to 10,000 times it.
-  Offset: From the centre of the samples to the channel. It keeps the channel clear of a radio's DC spike.
+  Offset: The channel's offset from the centre of the samples. It keeps the channel clear of a radio's DC spike.
   Sync word: A byte, or an SX126x's two such as 0x1424.
   Preamble: The number of up-chirps, 6 or more. A receiver finds frames with any number, but may misplace their start by whole symbols unless it is told.
   Invert chirps: Mirror the channel about its own centre, as LoRaWAN downlinks do. This is what LoRa calls inverted IQ.
@@ -204,7 +204,7 @@ documentation: |-
   Gap: Seconds of silence after each burst. By default frames follow each other at once, and the last is followed by enough silence for a receiver to give it, or by none with burst tags.
   Burst tags: Mark each burst with tx_sob and tx_eob, for a USRP sink with no length tag.
   Pad to: When no payload waits, add zeros up to a multiple of this many samples. A HackRF sends only whole transfers of 131072.
-  Duty cycle: The most of the time, and of any hour, that frames may take. Each burst is followed by the silence that this needs. The keyword is a share: 0.01 is 1%.
+  Duty cycle: The largest share of the time, and of any hour, that frames may take. Each burst is followed by the silence that this needs. The keyword is a share: 0.01 is 1%.
 
   Every setting follows a variable or slider, from the next frame on. A bad value is logged, and the old one stays. These keys of a PDU hold for its frame alone: tx_time (seconds, or UHD's tuple; a USRP also needs burst tags), tx_sf, tx_preset, tx_interleave and tx_offset.
 

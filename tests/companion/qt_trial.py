@@ -34,6 +34,15 @@ def labels():
     return [label.text() for label in window.findChildren(Qt.QLabel)]
 
 
+def first_flowgraph():
+    window.payloads.set_period(100)
+    start()
+    shown = window._display_win
+    wait_until(lambda: "K=2  Hello, chirps!" in shown.log.toPlainText())
+    window.set_snr(-20)
+    wait_until(lambda: re.search(r"Lost ([3-9]|\d\d)", shown.counts.text()))
+
+
 def symbol_chain():
     window.connect(window.total, errors := blocks.vector_sink_f())
     window.set_ebn0(2)
@@ -73,7 +82,7 @@ def waterfall():
 
 
 window.show()
-{"symbol_chain": symbol_chain, "qt_loopback": qt_loopback, "waterfall": waterfall}[name]()
+globals()[name]()
 window.stop()
 window.wait()
 print("as expected")

@@ -53,7 +53,7 @@ def test_file_rx():
     assert DUMPED in run(example("file_rx")).stdout
 
 
-@pytest.mark.parametrize("name", ["symbol_chain", "qt_loopback", "waterfall"])
+@pytest.mark.parametrize("name", ["first_flowgraph", "symbol_chain", "qt_loopback", "waterfall"])
 def test_live_displays(name):
     bursts([b"<b>\x1b"], 50_000, phy="lora", sf=9, offset=100e3).tofile("frames.cf32")
     example(name)

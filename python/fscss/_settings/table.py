@@ -32,7 +32,7 @@ _BANDWIDTH = Setting(
     125e3,
     Kind.HERTZ,
     "Bandwidth (Hz)",
-    "The bandwidth, which is also chips a second.",
+    "The bandwidth, which is also the chip rate.",
     flag="--bw",
     prominent=True,
     check=("The bandwidth must be at least 1 Hz", "bandwidth >= 1"),
@@ -41,7 +41,7 @@ _OFFSET = Setting(
     0.0,
     Kind.HERTZ,
     "Offset (Hz)",
-    "From the centre of the samples to the channel.",
+    "The channel's offset from the centre of the samples.",
     "It keeps the channel clear of a radio's DC spike.",
     check=(
         "The channel must lie within the samples: lower the offset, or raise the sample rate",
@@ -250,7 +250,8 @@ class TxSettings(_LinkSettings):
             Kind.FLAG,
             "Interleave",
             "Send version 2 of the IM frame, whose payload is interleaved against fades.",
-            "A receiver from version 1.2.0 on hears both versions without being told.",
+            "Choose it unless a receiver is older than 1.2.0. Later ones take both versions "
+            "without being told.",
             phy="im",
         )
     )
@@ -285,8 +286,8 @@ class RxSettings(_LinkSettings):
             "auto",
             Kind.WORD,
             "Detector (uncoded)",
-            "How uncoded frames are read. Auto is all that the receiver can do, and the others "
-            "are the paper's rules alone.",
+            "How uncoded frames are read. Auto uses all of the receiver's methods, and each "
+            "of the others applies only that rule from the paper.",
             "Auto takes the optimal rule, and reads a failed frame again with the RAKE "
             "demodulator.",
             choices=("auto", "greedy", "optimal", "coherent", "kmax"),
@@ -310,7 +311,7 @@ class RxSettings(_LinkSettings):
             (),
             Kind.CHANNELS,
             "Channels",
-            "Channels one by one, in place of the offset: [(offset, bandwidth, sf), ...].",
+            "A list of channels, in place of the offset: [(offset, bandwidth, sf), ...].",
             flag=None,
             tab="Band",
         )
@@ -320,7 +321,7 @@ class RxSettings(_LinkSettings):
             False,
             Kind.FLAG,
             "Give damaged frames",
-            "Also give the frames whose header held and whose CRC failed.",
+            "Also deliver frames that have a valid header but fail their CRC.",
             group=None,
         )
     )
@@ -329,7 +330,8 @@ class RxSettings(_LinkSettings):
             False,
             Kind.FLAG,
             "Thorough",
-            "Spend any time on hard frames. It is for recordings, since a radio would overflow.",
+            "Remove the limit on the work for hard frames. It is for recordings, since a radio "
+            "would overflow.",
             "Without it, the statistics count the tries that were skipped.",
             group="search",
             tab="Advanced",
@@ -340,7 +342,7 @@ class RxSettings(_LinkSettings):
             1,
             Kind.WHOLE,
             "Threads",
-            "The workers that share the channels.",
+            "The number of threads that share the channels.",
             "The frames do not depend on it.",
             group="search",
             tab="Band",
@@ -477,7 +479,7 @@ class TxOutput:
             None,
             Kind.SHARE,
             "Duty cycle (%)",
-            "The most of the time, and of any hour, that frames may take.",
+            "The largest share of the time, and of any hour, that frames may take.",
             "Each burst is followed by the silence that this needs. The keyword is a share: 0.01 "
             "is 1%.",
             unset="no limit",
