@@ -2,6 +2,7 @@
 """From samples to meaning: combined plans, `rx --decode` and the block."""
 
 import json
+from base64 import b64encode
 from pathlib import Path
 
 import numpy as np
@@ -99,12 +100,24 @@ def test_keys_are_neither_printed_nor_recorded():
         rx("--key", key[:-1], status=2),
         rx("--keys", key, status=2),
         rx("--decode", key, status=2),
+        rx("--decode", "meshtastic", key, status=2),
+        rx("--psk", key, status=2),
+        called(f"--key={key}", "rx", status=2),
+        rx("--key", f"meshcore://\u2100{key}", status=2),
+        rx("--key", f"{key}=01", status=2),
         rx("--key", "@keys", "--pcap", "keys", status=2),
     ]
     assert all(b'"hi"' in done.stdout for done in runs[:2])
     kept = [path.read_bytes() for path in Path().glob("b.*")]
     for written in kept + [done.stdout + done.stderr.encode() for done in runs]:
         assert key[:8].encode() not in written and SECRET not in written
+
+
+@pytest.mark.parametrize(
+    "key", [b64encode(SECRET).decode(), packets.meshtastic_url(("Hut", SECRET))], ids=range(2)
+)
+def test_a_key_without_its_flag_is_not_repeated(key):
+    assert rx("oops", key, status=2).stderr == "fscss rx: unrecognized arguments: oops (a key)\n"
 
 
 def test_the_block():

@@ -229,6 +229,14 @@ def test_a_bad_key_is_placed_and_not_repeated(key):
     assert key[-6:] not in str(refusal.value)
 
 
+@pytest.mark.parametrize(
+    "key, advice", [("@", "must follow the @"), (SECRET, "as hex"), (Path("keys"), "@FILE")]
+)
+def test_a_key_of_the_wrong_kind_gets_advice(key, advice):
+    with pytest.raises(ValueError, match=advice):
+        Decoder(keys=[key])
+
+
 def test_a_missing_package_is_named_at_once(monkeypatch):
     monkeypatch.setitem(sys.modules, "google.protobuf.descriptor_pb2", None)
     with pytest.raises(ImportError, match="apt install python3-protobuf"):

@@ -19,6 +19,12 @@ FAILED = 1
 BAD_SETTING = 2
 
 
+def _without_keys(words: str) -> str:
+    """Leaves out what follows a misplaced or misspelt --key, and keys that lack the flag."""
+    words = re.sub(r"(?<!\S)(--?key\w*)[ =].*", r"\1", words, flags=re.S)
+    return re.sub(r"(?i)\S*([0-9a-f]{32}|[\w+/-]{22}=|/e/?[?#]|secret=)\S*", "(a key)", words)
+
+
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # No abbreviations: one that works today would break when a flag is added.
@@ -28,8 +34,7 @@ class _Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def error(self, message: str) -> NoReturn:
-        # What follows a misplaced or misspelt --key is a secret.
-        raise ValueError(re.sub(r"^(unrecognized.* --?key\w*)[ =].*", r"\1", message, flags=re.S))
+        raise ValueError(_without_keys(message) if message.startswith("unrecognized") else message)
 
 
 def _overview() -> str:
@@ -76,7 +81,9 @@ def _dispatch(argv: Sequence[str]) -> int:
     if rest and f"{name} {rest[0]}" in COMMANDS:
         name = f"{name} {rest.pop(0)}"
     if name not in COMMANDS:
-        raise ValueError(f"unknown command {name!r}: use one of {', '.join(COMMANDS)}")
+        raise ValueError(
+            f"unknown command {_without_keys(name)!r}: use one of {', '.join(COMMANDS)}"
+        )
     command = importlib.import_module(".commands." + name.replace(" ", "_"), __package__)
     parser = _Parser(prog=f"fscss {name}", description=command.__doc__)
     command.add_arguments(parser)

@@ -8,7 +8,7 @@ import base64
 import os
 import re
 from collections.abc import Iterable, Iterator
-from urllib.parse import parse_qs, unquote, urlsplit
+from urllib.parse import parse_qs, unquote
 
 from .._text_files import read_lines
 from . import meshcore, meshtastic
@@ -23,6 +23,7 @@ _HEX = re.compile(r"(?:0x)?((?:[0-9a-f]{2}[ :-]?)+)", re.I | re.A)
 _BASE64 = re.compile(r"[\w+/-]{2,}={1,2}", re.A)
 _NAMED = re.compile(r"(.+?)\s*[:=]\s*([^=]+=*)")
 _MESHTASTIC_URL = re.compile(r"(?:https?://)?[\w.-]+/e/?(?:\?[^#]*)?#(\S*)", re.I)
+_KEY_LIKE = re.compile(r"[0-9a-f]{32}|[\w+/-]{22}=", re.I | re.A)
 
 
 def _secret(text: str) -> bytes | None:
@@ -44,13 +45,17 @@ def _parsed(text: str, label: str) -> list[Key]:
     if link := _MESHTASTIC_URL.fullmatch(text):
         return meshtastic.keys_in_link(unquote(link[1]))
     if text.lower().startswith("meshcore://"):
-        query = {name: values[0] for name, values in parse_qs(urlsplit(text).query).items()}
+        # Not urlsplit(), whose errors repeat the URL.
+        fields = parse_qs(text.partition("#")[0].partition("?")[2])
+        query = {name: values[0] for name, values in fields.items()}
         if len(secret := _secret(query.get("secret", "")) or b"") < 16:
             raise ValueError("this MeshCore URL holds no channel's secret: copy the whole of it")
         return [Key("meshcore", secret, query.get("name", label))]
     if bare := _secret(text):
         return _for_both(bare, label, is_named=False)
     if (named := _NAMED.fullmatch(text)) and (given := _secret(named[2])):
+        if _KEY_LIKE.search(text[: named.start(2)]):  # a name is shown in each line
+            raise ValueError("its name looks like a key: give each key alone, or as NAME:KEY")
         return _for_both(given, named[1], is_named=True)
     if re.fullmatch(r"#[^\s:=,;]+", text) and text.isprintable():
         return [meshcore.hashtag_key(text)]
@@ -65,8 +70,12 @@ def key_files(texts: Iterable[str]) -> list[str]:
 def _entries(texts: Iterable[str]) -> Iterator[tuple[str, str]]:
     """Each key's text, after the words that say where it stands."""
     for number, text in enumerate(texts, 1):
+        if not isinstance(text, str):
+            raise ValueError(f'key {number} must be text: give bytes as hex, and a file as "@FILE"')
         if not text.startswith("@"):
             yield f"key {number}", text.strip()
+        elif text == "@":
+            raise ValueError(f"key {number}: a file's name must follow the @")
         for path in key_files([text]):
             lines = (line.strip() for line in read_lines(path, _LARGEST_FILE))
             found = [
