@@ -3,6 +3,7 @@
 
 import itertools
 import math
+import os
 from pathlib import Path
 from random import Random
 
@@ -118,6 +119,19 @@ def test_a_file_that_cannot_be_stored_is_not_confirmed():
     Path("out").rmdir()
     assert data_sent(converse([sender(DATA), receiver(DiskInbox("out"))], air())) == 0
     assert Path("out").read_bytes() == DATA
+
+
+def test_a_place_where_no_journal_can_be_kept_is_refused_at_once():
+    with pytest.raises(OSError, match="too long"):
+        DiskInbox("n" * 250)
+
+
+def test_a_file_behind_stdout_is_on_the_disk_before_it_is_confirmed(monkeypatch):
+    synced = []
+    monkeypatch.setattr(os, "fsync", lambda descriptor: synced.append(os.fstat(descriptor).st_size))
+    with open("out", "wb") as redirected:
+        DiskInbox(f"/dev/fd/{redirected.fileno()}").deliver(DATA)
+    assert synced == [len(DATA)]
 
 
 @pytest.mark.parametrize("second", [OTHER, DATA])

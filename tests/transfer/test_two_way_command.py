@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`send --from` and `receive --to`, and their functions, on pipes and recordings."""
 
+import logging
 import os
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -65,6 +66,29 @@ def test_the_functions_go_on_after_an_end_has_died():
     assert Path("out").read_bytes() == DATA
 
 
+def test_an_interrupted_receiver_says_where_the_part_is(caplog):
+    def interrupt(status):
+        if status.done:
+            raise KeyboardInterrupt
+
+    caplog.set_level(logging.INFO, "gnuradio.fscss")
+    os.mkfifo("ab"), os.mkfifo("ba")
+    assert isinstance(both_ends(interrupt)[1].exception(), KeyboardInterrupt)
+    (journal,) = Path().glob("out.*.resume")
+    assert f"of 12,000 bytes are kept in {journal}" in caplog.text
+
+
+def test_a_simulated_transfer_takes_and_checks_the_senders_options():
+    def simulated(**options):
+        return station.simulate_transfer(DATA[:300], fscss.sim.LinkChannel(20), **options)
+
+    short = simulated(frame_size=56)
+    assert short.received == DATA[:300] and short.airtime > simulated().airtime
+    for name, value in ("timeout", -3), ("answers_lost", 30), ("frame_size", 55):
+        with pytest.raises(ValueError, match=f"not {value}"):
+            simulated(**{name: value})
+
+
 def test_no_answer_is_a_failure():
     Path("in").write_bytes(DATA), Path("empty.cf32").touch(), os.mkfifo("ab"), os.mkfifo("ba")
     done = called("send", "in", "--from", "ba", "--to", "call.cf32", "--timeout", 0.1, status=1)
@@ -100,6 +124,8 @@ def test_a_one_way_receiver_names_what_it_hears():
         ("receive -o out --from b.cf32 --tx-gain 3", "give --to"),
         ("receive -o out --from b.cf32 --to a.cf32 --duration 3", "give --timeout"),
         ("receive -o out --from b.cf32 --to a.cf32 --bw 125k,250k", "one channel"),
+        ("receive --output= --from b.cf32 --to a.cf32", "is empty"),
+        ("receive --output= --from b.cf32", "is empty"),
         ("receive -o a.cf32 --from b.cf32 --to a.cf32", "is also the output"),
         ("receive -o b.cf32 --from b.cf32 --to a.cf32", "is also the input"),
     ],

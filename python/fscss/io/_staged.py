@@ -19,6 +19,8 @@ class StagedFile:
     """
 
     def __init__(self, path: str) -> None:
+        if not path:  # as from a shell variable that is not set
+            raise ValueError("the name of an output file is empty")
         self.path = path
         self._target = os.path.realpath(path)
         self._temporary: str | None = None

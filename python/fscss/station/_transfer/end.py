@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..._checks import real_number
 from ..._link import Frame
 from .messages import address_of
 from .modes import Mode, Modes
@@ -38,6 +39,12 @@ def pair_address(name: str) -> bytes:
     if not isinstance(name, str) or not name:
         raise ValueError(f"--pair must be a name of at least one character, not {name!r}")
     return address_of(name.encode(errors="surrogateescape"))
+
+
+def checked_timeout(timeout: float | None, usual: float) -> float:
+    if timeout is not None and not real_number("timeout", timeout) > 0:
+        raise ValueError(f"timeout must be above 0 seconds, not {timeout:g}")
+    return timeout or usual
 
 
 class End(ABC):

@@ -61,8 +61,10 @@ class DiskInbox(Inbox):
         self._path = path
         self._is_stream = is_stream(path)
         self._stem = "fscss-received" if self._is_stream else path
+        # Refuse a bad path before the transfer, and not in the middle of it.
         if not self._is_stream:
-            StagedFile(path).discard()  # refuse a bad path before the transfer, not after it
+            StagedFile(path).discard()
+        StagedFile(self._journal_of(FileId(bytes(8), 0))).discard()
         super().__init__(_machine_name() + os.fsencode(os.path.realpath(self._stem)))
         self.journal: str | None = None  #: its path, once it holds something
         self._file: FileId | None = None
@@ -115,7 +117,7 @@ class DiskInbox(Inbox):
         with StagedFile(self._path) as output, naming(self._path):
             output.file.write(content)
             output.file.flush()
-            if not output.is_stream:
+            if os.path.isfile(output.file.fileno()):  # stdout may be one too
                 os.fsync(output.file.fileno())
             output.commit()
         if not self._is_stream:

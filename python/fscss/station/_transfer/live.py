@@ -10,7 +10,7 @@ from concurrent.futures import Future, wait
 from contextlib import ExitStack, suppress
 from typing import Any
 
-from ..._checks import payload_bytes, real_number, whole_number
+from ..._checks import payload_bytes
 from ..._plans import Plan
 from ..._text import duration
 from ...io import PIPE, is_stdout, read_file, refuse_overwriting, repair_library
@@ -19,11 +19,11 @@ from ...io.radio import is_radio
 from .._destination import Destination
 from .._places import POLL_TIME, Place, given, log, name_of
 from .._transceiver import Transceiver
-from .end import End, Outgoing, TransferStatus, pair_address
+from .end import End, Outgoing, TransferStatus, checked_timeout, pair_address
 from .inbox import DiskInbox
 from .modes import Modes, fixed_choices, listed_sfs
 from .receiving import ReceivingEnd
-from .sending import LONGEST_FRAME, USUAL_TIMEOUT, SendingEnd, check_frame_size
+from .sending import USUAL_TIMEOUT, SendingEnd, checked_frame_size
 
 Progress = Callable[[TransferStatus], object]
 
@@ -32,6 +32,7 @@ _TURNS_AN_HOUR = 4  # at least, within a duty cycle
 # An answer goes out as soon as the caller can hear it. A turn lets it pass, and then contends.
 _ANSWER_ACCESS = {"persistence": 255}
 _TURN_ACCESS = {"tx_delay": 0.15, "persistence": 127, "slot_time": 0.05}
+_GOING_ON = "and the same commands go on from there"
 
 
 class _Station(ExitStack):
@@ -141,11 +142,17 @@ class _Station(ExitStack):
 
 
 def _checked(timeout: float | None, usual: float, pair: str | None) -> dict[str, Any]:
-    if timeout is not None and not real_number("timeout", timeout) > 0:
-        raise ValueError(f"timeout must be above 0 seconds, not {timeout:g}")
     if pair is not None:
         pair_address(pair)
-    return {"timeout": timeout or usual, "pair": pair}
+    return {"timeout": checked_timeout(timeout, usual), "pair": pair}
+
+
+def _resumable(failure: OSError, done: str) -> OSError:
+    return type(failure)(f"{failure}; {done}, {_GOING_ON}")
+
+
+def _kept(status: TransferStatus, inbox: DiskInbox) -> str:
+    return f"{status.done:,} of {status.length:,} bytes are kept in {inbox.journal}"
 
 
 def send_file(
@@ -174,8 +181,7 @@ def send_file(
     Raises TimeoutError if it gives up, and ConnectionError if a pipe or a recording ends.
     """
     options = _checked(timeout, USUAL_TIMEOUT, pair)
-    frame_size = LONGEST_FRAME if frame_size is None else whole_number("frame_size", frame_size)
-    check_frame_size(frame_size)
+    frame_size = checked_frame_size(frame_size)
     path = name_of(file) if isinstance(file, str | os.PathLike) else None
     if path == PIPE == name_of(source):
         raise ValueError("stdin cannot be both the file and --from")
@@ -187,11 +193,9 @@ def send_file(
             options["longest_turn"] = station.duty_cycle.share * _HOUR / _TURNS_AN_HOUR
         end = SendingEnd(data, station.modes, time.monotonic(), frame_size=frame_size, **options)
         failure = station.run(end, on_progress)
-    if failure and end.status.done:
-        done = f"the receiver has {end.status.done:,} of {len(data):,} bytes"
-        raise type(failure)(f"{failure}; {done}, and the same commands go on from there")
     if failure:
-        raise failure
+        done = f"the receiver has {end.status.done:,} of {len(data):,} bytes"
+        raise _resumable(failure, done) if end.status.done else failure
     return end.status
 
 
@@ -217,10 +221,12 @@ def receive_file(
     inbox = DiskInbox(path)
     with _Station(source, destination, plan, settings, _ANSWER_ACCESS, writes=path) as station:
         end = ReceivingEnd(inbox, station.modes, time.monotonic(), **options)
-        failure = station.run(end, on_progress)
-    if failure and inbox.journal:
-        done = f"{end.status.done:,} of {end.status.length:,} bytes are kept in {inbox.journal}"
-        raise type(failure)(f"{failure}; {done}, and the same commands go on from there")
+        try:
+            failure = station.run(end, on_progress)
+        except KeyboardInterrupt:
+            if inbox.journal:
+                log.info(f"{_kept(end.status, inbox)}, {_GOING_ON}")
+            raise
     if failure:
-        raise failure
+        raise _resumable(failure, _kept(end.status, inbox)) if inbox.journal else failure
     return end.status

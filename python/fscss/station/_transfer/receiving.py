@@ -9,24 +9,11 @@ from random import Random
 from ..._link import Frame
 from ..._text import duration
 from .._places import log
+from . import messages
 from .coding import Collector, Run
 from .end import End, Outgoing, TransferStatus, pair_address
 from .inbox import Inbox
-from .messages import (
-    ANYONE,
-    BUSY,
-    GOODBYE,
-    READINGS,
-    WHOLE,
-    Call,
-    Data,
-    FileId,
-    Notice,
-    Report,
-    parse,
-    proof_of,
-    session_of,
-)
+from .messages import ANYONE, BUSY, GOODBYE, READINGS, WHOLE, Call, Data, FileId, Notice, Report
 from .modes import Mode, Modes
 
 # Seconds for which its own sender must have been silent before it turns to another.
@@ -79,13 +66,13 @@ class ReceivingEnd(End):
             self.due = self._answer_at if self._unanswered else last + patience
 
     def hear(self, frame: Frame, now: float) -> None:
-        match None if self.finished else parse(frame.payload):
+        match None if self.finished else messages.parse(frame.payload):
             case Call() as call:
                 self._hear_call(call, frame, now)
             case Data() as data:
                 self._hear_data(data, frame, now)
             case Notice(sender, self._address, kind) if kind == GOODBYE and self._digest:
-                if session_of(sender, self._address) in self._offers:
+                if messages.session_of(sender, self._address) in self._offers:
                     self._finish()
         self._schedule()
 
@@ -108,7 +95,8 @@ class ReceivingEnd(End):
         if not is_addressed and (call.receiver != ANYONE or self._is_named):
             return
         if is_free := self._is_free_for(call, now):
-            self._offers[session_of(call.sender, self._address)], self._offered_at = call, now
+            self._offers[messages.session_of(call.sender, self._address)] = call
+            self._offered_at = now
             if len(self._offers) > _MOST_OFFERS:
                 del self._offers[next(s for s, c in self._offers.items() if not self._is_own(c))]
             holds_some = self._inbox.is_begun(call.file) or self._inbox.digest_if_held(call.file)
@@ -203,7 +191,7 @@ class ReceivingEnd(End):
             self._confirmations += 1
             if self._confirmations >= _MOST_CONFIRMATIONS:
                 self._finish()
-            return Notice(*ends, WHOLE, proof_of(self._digest))
+            return Notice(*ends, WHOLE, messages.proof_of(self._digest))
         assert self._collector
         heard = tuple(sorted(self._heard)) if call.turn == self._turn else ()
         snrs = tuple(self._heard[number] for number in heard[-READINGS:])

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from random import Random
 
+from ..._checks import whole_number
 from ..._link import Frame
 from ..._text import duration
 from .coding import Fountain
@@ -44,12 +45,14 @@ _STRETCH = 1.25  # of a turn, if that ends the file
 _GOODBYES = 2
 
 
-def check_frame_size(frame_size: int) -> None:
+def checked_frame_size(frame_size: int | None) -> int:
+    frame_size = LONGEST_FRAME if frame_size is None else whole_number("frame_size", frame_size)
     if not frame_length(1) <= frame_size <= LONGEST_FRAME:
         raise ValueError(
             f"in a two-way transfer the frame size must be from {frame_length(1)} to "
             f"{LONGEST_FRAME} bytes, not {frame_size}"
         )
+    return frame_size
 
 
 class SendingEnd(End):

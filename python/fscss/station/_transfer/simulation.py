@@ -11,17 +11,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._checks import payload_bytes
+from ..._checks import payload_bytes, real_number
 from ..._link import Frame, Receiver, Transmitter
 from ..._settings import TxSettings
 from ...sim import LinkChannel
-from .end import End, Outgoing
+from .end import End, Outgoing, checked_timeout
 from .inbox import Inbox
 from .messages import Data, parse
 from .modes import Modes, fixed_choices, listed_sfs
 from .rate_control import TURNAROUND
 from .receiving import ReceivingEnd
-from .sending import USUAL_TIMEOUT, SendingEnd
+from .sending import USUAL_TIMEOUT, SendingEnd, checked_frame_size
 
 _GAP = 2  # symbols after each frame
 _GAIN_STEP = 1e-3  # s between looks at a level that changes
@@ -137,7 +137,8 @@ def simulate_transfer(
     *,
     gain_db: Callable[[float], float] | None = None,
     answers_lost: float = 0.0,
-    timeout: float = USUAL_TIMEOUT,
+    timeout: float | None = None,
+    frame_size: int | None = None,
     seed: int = 0,
     **settings: Any,
 ) -> SimulatedTransfer:
@@ -147,13 +148,20 @@ def simulate_transfer(
         the transmitter's peak, which is the same for every setting.
     gain_db: a function from seconds to the dB by which both are then stronger; -inf is an outage.
     answers_lost: the share of answers that is dropped besides.
-    settings: as for send_file(). The defaults are the flat envelope, and two samples a chip.
+    timeout, frame_size: as for send_file().
+    settings: fields of TxSettings, with ``sf`` and the fixed choices as for send_file(). The
+        defaults are the flat envelope, and two samples a chip.
     """
+    if not 0 <= real_number("answers_lost", answers_lost) <= 1:
+        raise ValueError(f"answers_lost is a share from 0 to 1, not {answers_lost:g}")
+    timeout, frame_size = checked_timeout(timeout, USUAL_TIMEOUT), checked_frame_size(frame_size)
     rate = 2 * settings.get("bandwidth", LinkChannel.bandwidth)
     settings = {"envelope": "flat", "sample_rate": rate, **settings}
     sfs, random = listed_sfs(settings), Random(seed)
     modes = Modes(TxSettings(**settings), sfs, *fixed_choices(settings, sfs))
-    sender = SendingEnd(payload_bytes(data), modes, 0.0, timeout=timeout, random=random)
+    sender = SendingEnd(
+        payload_bytes(data), modes, 0.0, timeout=timeout, frame_size=frame_size, random=random
+    )
     receiver = ReceivingEnd(inbox := Inbox(), modes, 0.0)
     paths = {
         end: SimulatedPath(modes, replace(own, peak=True), (seed, number), gain_db)
