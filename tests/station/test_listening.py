@@ -103,3 +103,10 @@ def test_listen_refuses_before_the_first_frame_is_asked_for(source, keywords, er
     recorded("a.sigmf", {}, 868e6, 500e3)
     with pytest.raises(error, match=words):
         fscss.listen(source, **keywords)
+
+
+def test_a_frequency_beyond_the_recording_is_named_once(caplog):
+    with station.Sender("narrow.sigmf", freq=868.1e6, sample_rate=250e3) as sender:
+        sender.send(b"x")
+    fscss.listen("narrow.sigmf", plan="eu868,eu868-down").close()
+    assert "channels at 867.1 MHz, 867.3 MHz, 867.5 MHz and" in caplog.text

@@ -290,6 +290,7 @@ class Tuning:
         ]
         if not missing:
             return []
+        is_all, missing = len(missing) == len(self._wanted), list(dict.fromkeys(missing))
         low, high = with_prefix(min(centres) - rate / 2), with_prefix(max(centres) + rate / 2)
         parts = "parts of " * (len(centres) > 1)
         outside = (
@@ -297,6 +298,6 @@ class Tuning:
             f"{'channel' if len(missing) == 1 else counted(len(missing), 'channel')} at "
             f"{_first_few(missing)}"
         )
-        if self._is_typed or len(missing) == len(self._wanted):
+        if self._is_typed or is_all:
             raise ValueError(outside)
         return [outside]
