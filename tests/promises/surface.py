@@ -22,7 +22,7 @@ from cpp_declarations import signature_facts
 from gnuradio.fscss.cli import main as command_line
 
 MODULES = ["fscss", "fscss.io", "fscss.io.radio", "fscss.reference", "fscss.sim"]
-MODULES += ["fscss.station", "fscss.measure"]
+MODULES += ["fscss.station", "fscss.measure", "fscss.protocols"]
 RELEASES = sorted(
     Path(__file__).parent.glob("*.txt"), key=lambda path: [*map(int, path.stem.split("."))]
 )
