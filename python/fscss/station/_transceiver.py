@@ -90,8 +90,8 @@ class Transceiver(ExitStack):
         self.reads_pipe = not is_radio(self._source) and is_pipe(self._source, sys.stdin)
         self.writes_pipe = not is_radio(sink) and (sink == PIPE or is_pipe(sink, sys.stdout))
         place = _for_place(keywords, self._source, sink)
-        self._hearing = {name: place.get(name) for name in ("format", "ppm", "sample_rate")}
-        self._hearing |= {"gain": gain, "antenna": antenna}
+        self._hearing: dict[str, Any] = {"gain": gain, "antenna": antenna}
+        self._hearing |= {name: place.get(name) for name in ("format", "ppm", "sample_rate")}
         self._hearing |= self._tuning(place.get("offset"), plan, given(hear or {}))
 
         # Pipes have no turn-around, and are seldom shared.
