@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Each end of a two-way transfer on one half-duplex stand-in. The test plays the other."""
+"""Two-way transfers on the stand-ins for radios."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from random import Random
 
@@ -10,7 +12,7 @@ from gnuradio import fscss
 from gnuradio.fscss.station._transfer.inbox import Inbox
 from support import transfers
 from support.commands import FSCSS
-from support.radios import FREQ, LiveLog
+from support.radios import FREQ, MOCK_RATE, USRP, LiveLog
 from support.stations import in_private_network, running
 
 DATA = Random(0).randbytes(1500)
@@ -25,6 +27,7 @@ def put_on_air(frames):
 
 
 def converse_on_a_hackrf(command):
+    """The test plays the other end."""
     is_sender, inbox = command == "send", Inbox()
     peer = transfers.receiver(inbox) if is_sender else transfers.sender(DATA)
     Path("in").write_bytes(DATA), Path("heard").touch()
@@ -52,3 +55,55 @@ def converse_on_a_hackrf(command):
 @pytest.mark.parametrize("command", ["send", "receive"])
 def test_one_hackrf_serves_both_directions(command, stand_ins):
     in_private_network(converse_on_a_hackrf, command, env={**stand_ins, "FSCSS_HEARD": "heard"})
+
+
+class Air:
+    """Of one stand-in. At 869.525 MHz it sends at its centre, and hears 250 kHz above that."""
+
+    def __init__(self, name, rate, kind, full_scale, burst_end):
+        self.name, self.rate, self.kind, self.full_scale = name, rate, kind, full_scale
+        self.burst_end = burst_end
+        self.env = {**os.environ, "FSCSS_AIR": name, "FSCSS_HEARD": f"{name}.heard"}
+        self.log = LiveLog(f"{name}.log")
+        Path(f"{name}.heard").touch()
+
+    def hear(self, burst, rate):
+        times = np.arange(0, len(burst) / rate, 1 / self.rate)
+        heard = np.interp(times * rate, np.arange(len(burst)), burst)
+        heard = np.pad(heard * np.exp(2j * np.pi * 250e3 * times), 1 << 17).astype("c8")
+        with open(f"{self.name}.heard", "ab", 0) as air:
+            air.write((heard.view("f4") * self.full_scale).astype(self.kind).tobytes())
+
+    def relay(self, other):
+        """Until the log says "ended"."""
+        read = 0
+        while self.log.wait_for(self.burst_end) != "ended":
+            sent = np.fromfile(self.name, self.kind, offset=read)
+            read += (sent := sent[: len(sent) // 2 * 2]).nbytes
+            burst = np.trim_zeros((sent.astype("f4") / self.full_scale).view("c8"))
+            if len(burst):  # a late read takes the next burst too
+                other.hear(burst, self.rate)
+
+
+def from_a_hackrf_to_a_usrp():
+    Path("in").write_bytes(DATA)
+    hackrf = Air("hackrf", 2e6, "i1", 127, "stop_tx")
+    usrp = Air("usrp", MOCK_RATE, "f4", 1, "end_of_burst")
+    band = "--freq", "869.525M"
+    send = "send", "in", "--to", "hackrf", "--from", "hackrf", *band, "--rate", "2M"
+    receive = "receive", "--from", USRP, "--to", USRP, *band, "-o", "out"
+    with (
+        ThreadPoolExecutor(2) as pool,
+        running(*FSCSS, *send, env=hackrf.env) as sender,
+        running(*FSCSS, *receive, "--timeout", 120, env=usrp.env) as receiver,
+    ):
+        relays = pool.submit(hackrf.relay, usrp), pool.submit(usrp.relay, hackrf)
+        statuses = sender.wait(), receiver.wait()
+        for air in hackrf, usrp:
+            Path(f"{air.name}.log").write_text(f"{air.burst_end} ended\n")
+    assert [relay.exception() for relay in relays] == [None, None]
+    assert statuses == (0, 0) and Path("out").read_bytes() == DATA
+
+
+def test_a_file_goes_from_a_hackrf_to_a_usrp(stand_ins):
+    in_private_network(from_a_hackrf_to_a_usrp, env=stand_ins)
