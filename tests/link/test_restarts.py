@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import blocks, fscss, gr
-from gnuradio.fscss import io, measure, reference, sim
-from support.flowgraphs import PATIENCE, sending, tag, uhd_time, until
+from gnuradio.fscss import io, measure, protocols, reference, sim
+from support.flowgraphs import PATIENCE, pause, restart, sending, tag, uhd_time, until
 from support.signals import bursts, random_payloads, source
 
 DATA = np.random.default_rng(0).bytes(3000)
@@ -52,17 +52,6 @@ class radio(gr.sync_block):
         self.passed += len(piece)
         os.sched_yield()
         return len(piece) or -(self.passed == len(self.samples))
-
-
-def pause(graph):
-    graph.lock()
-    graph.unlock()
-
-
-def restart(graph):
-    graph.stop()
-    graph.wait()
-    graph.start()
 
 
 def run_with_pauses(graph, gate, places, halt=pause):
@@ -239,6 +228,23 @@ def test_the_error_counter_counts_on_after_a_pause():
 
     run_with_pauses(graph, air, [len(air.samples) // 2], halt)
     assert counter.results.bursts_announced == 3
+
+
+@pytest.mark.parametrize("halt", [pause, restart])
+def test_the_packet_decoder_gives_each_line_once(halt):
+    lines = [b"N0CALL>APRS:%d" % number for number in range(6)]
+    samples = bursts([b"<\xff\1" + line for line in lines], 5000, phy="lora")
+    graph, air, store = gr.top_block(), radio(samples), blocks.message_debug()
+    graph.connect(air, listener := fscss.rx(phy="lora"))
+    graph.msg_connect(listener, "out", decoder := protocols.packet_decoder("aprs"), "in")
+    graph.msg_connect(decoder, "text", store, "store")
+
+    def between_frames(graph):
+        until(lambda: listener.stats.frames == 6 * air.passed // len(samples))
+        halt(graph)
+
+    run_with_pauses(graph, air, [len(samples) // 3, len(samples) // 2], between_frames)
+    assert payloads_of(store) == [b"aprs  %s\n" % line for line in lines]
 
 
 class FileLink(gr.top_block):

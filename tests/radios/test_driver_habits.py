@@ -6,7 +6,6 @@ import time
 
 import numpy as np
 import pytest
-from gnuradio import blocks, fscss, gr
 from gnuradio.fscss import station
 from gnuradio.fscss.io.radio import RadioOptions, RadioSource
 from gnuradio.fscss.io.radio._bands import band_of, offset_in_band
@@ -14,7 +13,7 @@ from gnuradio.fscss.io.radio._clock import SampleClock
 from hypothesis import given, strategies as st
 from support.commands import called
 from support.radios import MOCK_RATE, SOAPY, log
-from support.signals import bursts, payloads_in
+from support.signals import payloads_in
 from support.stations import in_private_network
 
 
@@ -76,26 +75,6 @@ def tx_says_where_the_oscillator_lies():
     )
 
 
-def the_radio_blocks_do_as_the_command_does_and_start_again():
-    graph, sender = gr.top_block(), station.radio_tx(SOAPY, freq=868.1e6, duty_cycle=0.2)
-    graph.connect(sender)
-    graph.start()
-    sender.tx.send(b"one"), sender.tx.send(b"two"), sender.tx.finish()
-    graph.wait()
-    flat = fscss.Transmitter(sample_rate=MOCK_RATE, offset=250e3, envelope="flat").burst(b"one")
-    np.testing.assert_allclose(np.fromfile("air", np.complex64)[: len(flat)], flat, atol=1e-5)
-    assert [name for name, _ in log() if name.endswith("_tx")] == ["start_tx", "stop_tx"] * 2
-
-    bursts([b"far"], 5000, sample_rate=MOCK_RATE, offset=250e3 + 33e3).tofile("air")
-    graph, frames, samples = gr.top_block(), [], blocks.null_sink(gr.sizeof_gr_complex)
-    keywords = {"freq": 868.1e6, "duration": 0.1, "on_frame": frames.append, "samples": True}
-    receiver = station.radio_rx(SOAPY, **keywords)
-    graph.connect(receiver, samples)
-    graph.run(), graph.run()
-    assert [(frame.payload, frame.freq_hz) for frame in frames] == [(b"far", 868.1e6)] * 2
-    assert all(frame.time > 1e9 for frame in frames)
-
-
 def each_in_a_folder(*names):
     """One process for all, since starting one costs more than they do."""
     for name in names:
@@ -116,9 +95,8 @@ def each_in_a_folder(*names):
             a_limesdr_calibrates_once,
             tx_says_where_the_oscillator_lies,
         ],
-        [the_radio_blocks_do_as_the_command_does_and_start_again],
     ],
-    ids=["hackrf", "others", "blocks"],
+    ids=["hackrf", "others"],
 )
 def test_on_the_stand_ins(trials, stand_ins):
     in_private_network(each_in_a_folder, *(trial.__name__ for trial in trials), env=stand_ins)

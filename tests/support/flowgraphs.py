@@ -19,6 +19,17 @@ def until(condition):
         os.sched_yield()
 
 
+def pause(graph):
+    graph.lock()
+    graph.unlock()
+
+
+def restart(graph):
+    graph.stop()
+    graph.wait()
+    graph.start()
+
+
 class interrupted_source(gr.sync_block):
     """Gives samples, and calls actions[n] once the listener has taken exactly n of them."""
 

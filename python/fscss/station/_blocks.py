@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A radio and the link as one block, which tunes and behaves as the command does.
 
-Each opens its radio when it is made, lets go of it when the flowgraph stops, and opens it again at
-a later start. With neither a frequency nor a plan it opens nothing, and stays idle.
+Each opens its radio when it is made, lets go of it when the flowgraph stops or is locked, and opens
+it again when that goes on. With neither a frequency nor a plan it opens nothing, and stays idle.
 """
 
 import math
@@ -46,6 +46,12 @@ class _Reader(gr.sync_block):
         self.source = open_source()
         self._blocks: Iterator[SampleBlock] | None = iter(self.source)
         self._rest: Samples = np.empty(0, np.complex64)
+        self._runs = Runs()
+
+    def start(self) -> bool:
+        if not self._runs.is_new(self):
+            gr.logger(self.name()).warn("the radio heard nothing while the flowgraph was locked")
+        return True
 
     def work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
         if not len(self._rest):
