@@ -115,6 +115,12 @@ bool retuned_meanwhile(const std::vector<Channel>& channels)
 
 } // namespace
 
+/// GNU Radio's ControlPort starts a pool of threads when it is loaded, and is careless at the exit.
+extern "C" __attribute__((visibility("default"))) const char* __tsan_default_suppressions()
+{
+    return "race:libthrift";
+}
+
 int main()
 {
     const std::vector<Channel> shared = {{-3e5, 125e3, {7, 8}}, {0}, {2e5}, {4e5}};
