@@ -69,6 +69,17 @@ void Candidates::promote(Entry& entry)
             return std::swap(other.counted, entry.counted);
 }
 
+std::optional<int> Candidates::corrected_sync_word(const Entry& foreign) const
+{
+    const Preamble& misread = foreign.attempt.preamble();
+    for (const Entry& entry : entries_)
+        if (entry.sync_word && entry.attempt.phy() == foreign.attempt.phy() &&
+            near(entry.attempt.preamble(), misread, 1, 0.5) &&
+            entry.attempt.preamble().llr > misread.llr)
+            return entry.sync_word;
+    return std::nullopt;
+}
+
 bool Candidates::any_reading() const
 {
     return any([](const Attempt& attempt) { return !attempt.failed(); });

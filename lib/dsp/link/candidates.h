@@ -43,6 +43,10 @@ public:
     /// Make this the entry of its family that the statistics count, if it has got the furthest.
     void promote(Entry& entry);
 
+    /// The word that a clearer reading of a foreign entry's preamble has found, if it is listened
+    /// for. Another frame may have covered it at first.
+    std::optional<int> corrected_sync_word(const Entry& foreign) const;
+
     bool any_reading() const;
     bool any_alone() const;
 

@@ -265,6 +265,8 @@ void ChannelReceiver::State::finish(Place place)
     const std::optional<double> quiet = attempt.quiet_beneath();
     const bool rested = may_rest() && attempt.alone();
     const double end = attempt.end();
+    if (!place->sync_word)
+        place->sync_word = candidates_.corrected_sync_word(*place);
     Results::Decoded& decoded = results_.succeed(*place);
     candidates_.drop_kin(place->family, decoded.sent.preamble);
 
