@@ -17,7 +17,7 @@ namespace gr::fscss
 class PduPublisher : public RestartableBlock
 {
 protected:
-    static constexpr int usual_batch = 1 << 15;
+    static constexpr int usual_batch = 1 << 17;
 
     /// Up to `batch` items come at a time when the block falls behind.
     explicit PduPublisher(int batch = usual_batch);

@@ -13,7 +13,7 @@ namespace
 
 /// One branch does best with a slice of input samples that stays in the cache. Many do best with a
 /// long one, for which each branch's own data stay there.
-constexpr std::size_t slice_for_one = 1 << 13, longest_slice = 1 << 19;
+constexpr std::size_t slice_for_one = 1 << 11, longest_slice = 1 << 19;
 constexpr double slice_chips = 1 << 15;
 
 /// With one thread, a long slice is transformed in pieces, which stay in the cache until then.

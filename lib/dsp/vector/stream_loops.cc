@@ -23,6 +23,8 @@ constexpr Floats floats;
 /// Below this, powers stay finite through the FFT of the longest symbol.
 constexpr float absurd_power = 1e20f;
 
+constexpr int prefetch_ahead = 1024; ///< floats
+
 HWY_INLINE void load(const Sample* from, Vector& re, Vector& im)
 {
     hn::LoadInterleaved2(floats, reinterpret_cast<const float*>(from), re, im);
@@ -61,6 +63,8 @@ void condition(const Sample* in, int count, Sample dc, float q_sign, Sample* out
     for (int i = 0; i < 2 * count; i += 2 * lanes)
         for (int j = 0; j < 2; ++j) {
             const int at = i + j * lanes;
+            if (j == 0) // this is the first look at the caller's samples
+                __builtin_prefetch(reinterpret_cast<const float*>(in) + at + prefetch_ahead);
             const Vector x =
                 hn::Sub(hn::LoadU(floats, reinterpret_cast<const float*>(in) + at), offset);
             const Vector squares = hn::Mul(x, x);
@@ -152,7 +156,8 @@ void split(const Sample* in, int count, Sample* even, Sample* odd)
 {
     using Word = std::uint64_t; // one sample
     const hn::CappedTag<Word, 4> words;
-    for (int n = 0; n < count; n += hn::Lanes(words)) {
+#pragma GCC unroll 2
+    for (std::ptrdiff_t n = 0; n < count; n += hn::Lanes(words)) {
         hn::Vec<decltype(words)> first, second;
         hn::LoadInterleaved2(words, reinterpret_cast<const Word*>(in + 2 * n), first, second);
         hn::StoreU(first, words, reinterpret_cast<Word*>(even + n));
@@ -191,8 +196,8 @@ HWY_INLINE void add_taps(const float* early, const float* late, const float* tap
                                  hn::Set(floats, taps[k * tap_spacing]), sums[j]);
 }
 
-void halfband(const Sample* centres, const Sample* sides, const float* taps, int pairs, int count,
-              Sample* out)
+HWY_INLINE void halve(const Sample* centres, const Sample* sides, const float* taps, int pairs,
+                      int count, Sample* out)
 {
     const int lanes = hn::Lanes(floats);
     const float* centre = reinterpret_cast<const float*>(centres);
@@ -202,6 +207,7 @@ void halfband(const Sample* centres, const Sample* sides, const float* taps, int
         for (int j = 0; j < 4; ++j)
             sums[j] = hn::Mul(hn::LoadU(floats, centre + i + j * lanes), hn::Set(floats, 0.5f));
         for (int first = 0; first < pairs; first += 3 * tap_spacing)
+#pragma GCC unroll 4
             for (int k = first; k < std::min(pairs, first + tap_spacing); ++k) {
                 const float *early = side + i + 2 * k, *late = side + i + 2 * (2 * pairs - 1 - k);
                 if (k + 2 * tap_spacing < pairs)
@@ -214,6 +220,18 @@ void halfband(const Sample* centres, const Sample* sides, const float* taps, int
         for (int j = 0; j < 4; ++j)
             hn::StoreU(sums[j], floats, reinterpret_cast<float*>(out) + i + j * lanes);
     }
+}
+
+void halfband(const Sample* centres, const Sample* sides, const float* taps, int pairs, int count,
+              Sample* out)
+{
+    // The usual lengths get code with no branches: the shortest, and the last before two a chip.
+    if (pairs == 3)
+        halve(centres, sides, taps, 3, count, out);
+    else if (pairs == 10)
+        halve(centres, sides, taps, 10, count, out);
+    else
+        halve(centres, sides, taps, pairs, count, out);
 }
 
 float largest_part(const float* parts, int count)
