@@ -16,7 +16,7 @@ namespace gr::fscss::dsp::scan
 namespace
 {
 
-constexpr int longest_round = 1 << 17; ///< input samples; the threads meet twice in each
+constexpr int max_batch = 1 << 17; ///< input samples; the threads wait at two barriers in each
 
 /// Bandwidths within this ratio, such as 20.8 and 20.833 kHz, share their sub-bands.
 constexpr double alike = 1.01;
@@ -101,7 +101,7 @@ BlindSearch::BlindSearch(double sample_rate, std::vector<double> bandwidths,
         const bool shares_bank = alike * bandwidth > bank_bandwidth;
         if (!shares_bank)
             s.banks.emplace_back(sample_rate, bank_bandwidth = bandwidth, kept_chips,
-                                 2 * longest_round); // the conditioner may have held some back
+                                 2 * max_batch); // the conditioner may have held some back
         s.add_branches(bandwidth, sfs, shares_bank);
     }
     s.input = SampleBuffer(s.banks.back().delay());
@@ -112,9 +112,8 @@ BlindSearch::~BlindSearch() = default;
 std::vector<Detection> BlindSearch::feed(const Sample* samples, std::size_t count)
 {
     State& s = *state_;
-    for (std::size_t done = 0; done < count; done += longest_round) {
-        s.conditioner.feed(samples + done, std::min<std::size_t>(longest_round, count - done),
-                           s.input);
+    for (std::size_t done = 0; done < count; done += max_batch) {
+        s.conditioner.feed(samples + done, std::min<std::size_t>(max_batch, count - done), s.input);
         s.search();
     }
     return s.take_detections();
@@ -125,8 +124,8 @@ std::vector<Detection> BlindSearch::flush()
     State& s = *state_;
     for (const std::int64_t end = s.input.end() + s.banks.back().delay();
          s.conditioner.settled() < end;) {
-        const std::int64_t round_end = std::min(end, s.conditioner.settled() + longest_round);
-        while (s.conditioner.settled() < round_end)
+        const std::int64_t batch_end = std::min(end, s.conditioner.settled() + max_batch);
+        while (s.conditioner.settled() < batch_end)
             s.conditioner.pad(s.input);
         s.search();
     }

@@ -12,10 +12,11 @@ namespace gr::fscss::dsp::scan
 {
 
 /// Detects preambles at any frequency in a stream, for each of the bandwidths and SFs, upright and
-/// inverted. The detections depend on neither the sizes of the calls nor the threads.
+/// inverted, by double-dwell acquisition: a cheap detector proposes cells, and a costlier test
+/// verifies them. The detections depend on neither the sizes of the calls nor the threads.
 ///
 ///     samples → Conditioner → a FilterBank for each bandwidth → for each sub-band and SF:
-///     RunDetector → test_run()
+///     RunDetector → verify_run()
 class FSCSS_API BlindSearch
 {
 public:

@@ -25,7 +25,7 @@ constexpr double overlap = 1.2;
 constexpr int widest = 16, widest_of_several = 8; ///< wider ones outgrow the cache at SF12
 constexpr double least_coverage = 0.95;           ///< a radio's own filter takes the edges anyway
 
-int count_for(double band, int width)
+int sub_band_count(double band, int width)
 {
     return least_coverage * band <= width ? 1 : std::ceil((band - overlap) / (width - overlap));
 }
@@ -35,9 +35,9 @@ int width_for(double band)
 {
     int best = widest_of_several;
     for (int width = widest; width >= 2; width /= 2) {
-        const int count = count_for(band, width);
+        const int count = sub_band_count(band, width);
         if ((count == 1 || width <= widest_of_several) &&
-            count * width < count_for(band, best) * best)
+            count * width < sub_band_count(band, best) * best)
             best = width;
     }
     return best;
@@ -51,8 +51,8 @@ bool is_smooth(int size)
     return size == 1;
 }
 
-/// The nearest multiple of 8 that transforms quickly.
-int smooth_size(double size)
+/// The nearest multiple of 8 with no prime factor above 7, which FFTW transforms quickly.
+int fast_fft_size(double size)
 {
     const int eighth = std::lround(size / 8);
     for (int distance = 0;; ++distance)
@@ -61,9 +61,9 @@ int smooth_size(double size)
                 return 8 * near;
 }
 
-/// These sizes differ with every sample rate and reach millions, so timing the choices would take
-/// far longer than it saves.
-std::shared_ptr<fftwf_plan_s> untimed_plan(int size)
+/// These sizes differ with every sample rate and reach millions, so measured plans would take
+/// far longer than they save.
+std::shared_ptr<fftwf_plan_s> estimated_plan(int size)
 {
     volk::vector<float> in(2 * size), out(2 * size);
     const std::lock_guard lock(gr::fft::planner::mutex());
@@ -93,17 +93,17 @@ float median_power(const Sample* bins, int count)
 
 FilterBank::FilterBank(double sample_rate, double bandwidth, int kept_chips, int most_fed)
     : width_(width_for(sample_rate / bandwidth)),
-      input_size_(smooth_size(block_chips * sample_rate / bandwidth)),
+      input_size_(fast_fft_size(block_chips * sample_rate / bandwidth)),
       output_size_(block_chips * width_), backward_(output_size_)
 {
-    forward_ = untimed_plan(input_size_); // after backward_, whose planner sets FFTW's threads up
+    forward_ = estimated_plan(input_size_); // after backward_, whose planner sets FFTW's threads up
     for (int n = 0; n < margin(input_size_); ++n)
         taper_.push_back(std::pow(std::sin(pi / 2 * (n + 0.5) / margin(input_size_)), 2));
 
     const double rate = sample_rate * output_size_ / input_size_;
     const int kept_blocks =
         (kept_chips * sample_rate / bandwidth + most_fed) / hop(input_size_) + 2;
-    const int count = count_for(sample_rate / bandwidth, width_);
+    const int count = sub_band_count(sample_rate / bandwidth, width_);
     for (int i = 0; i < count; ++i) {
         const double place = count == 1 ? 0 : double(i) / (count - 1) - 0.5;
         // Blocks start at eighths of their size, so a shift by 8 bins leaves their phases alone.

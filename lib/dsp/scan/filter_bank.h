@@ -12,13 +12,13 @@
 namespace gr::fscss::dsp::scan
 {
 
-/// Cuts the input into sub-bands for the search at one bandwidth, by fast convolution. Each is a
-/// power of two of bandwidths wide, give or take a few percent, so that a symbol fits a short FFT.
-/// They overlap, and any channel lies whole in one of them.
+/// Cuts the input into sub-bands for the search at one bandwidth, by fast convolution
+/// (overlap-save). Each is a power of two of bandwidths wide, give or take a few percent, so that a
+/// symbol fits a short FFT. They overlap, and any channel lies whole in one of them.
 ///
-/// Each bin is limited to a few times its sub-band's median power. That excises tones, and takes
-/// from a strong frame the power to drown others, while its own phases still show it. The median
-/// also sets the gain, so the input's level does not matter.
+/// Each bin is limited to a few times its sub-band's median power (spectral clipping). That excises
+/// tones and keeps a strong frame from masking others, while its own phases still show it. The
+/// median also sets the gain (AGC), so the input's level does not matter.
 class FilterBank
 {
 public:

@@ -14,7 +14,7 @@ namespace
 constexpr double clear_llr = 55; ///< nats; noise does not reach it
 
 /// Of a symbol's highest bin over the mean, beyond the ln M of noise: a chirp adds to a running sum
-/// and noise takes from it. The signal ends where the sum was greatest.
+/// and noise takes from it. The signal ends where the sum was greatest (a CUSUM change point).
 constexpr double chirp_margin = 2.5;
 constexpr double most_a_symbol = 2;
 constexpr double sure_end = 8; ///< that the sum has fallen by
@@ -36,7 +36,7 @@ std::pair<float, float> peak_and_energy(const Sample* bins, int size)
 
 /// The synchroniser allows for chirps that others cover, and so finds preambles in any strong and
 /// periodic signal. With no frame to prove one, its chirps must each stand out.
-bool is_plain_to_see(SymbolSampler& sampler, Preamble preamble)
+bool chirps_stand_out(SymbolSampler& sampler, Preamble preamble)
 {
     preamble.up_chirps = least_up_chirps;
     const int size = sampler.size();
@@ -97,7 +97,7 @@ std::vector<MeasuredPreamble> measure_preambles(const Sample* samples, std::size
     for (auto readings = synchroniser.next(none); !readings.empty();
          readings = synchroniser.next(none)) {
         const Preamble& best = readings.front();
-        if (best.llr < clear_llr || !is_plain_to_see(synchroniser.sampler(sf), best))
+        if (best.llr < clear_llr || !chirps_stand_out(synchroniser.sampler(sf), best))
             continue;
         const double size = best.size(), signal = best.level.signal + best.echo_signal;
         all.push_back({best.start(), best.end.start, best.end.frequency / (2 * pi),

@@ -17,8 +17,8 @@ struct MeasuredPreamble {
     bool has_ended; ///< silence follows those, within the samples
 };
 
-/// The preambles that are beyond doubt in a channel's samples, at two a chip, as the receiver's own
-/// synchroniser reads them.
+/// The preambles with an LLR that noise does not reach, in a channel's samples, at two a chip, as
+/// the receiver's own synchroniser reads them.
 FSCSS_API std::vector<MeasuredPreamble> measure_preambles(const Sample* samples, std::size_t count,
                                                           double bandwidth, int sf);
 

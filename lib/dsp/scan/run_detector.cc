@@ -2,10 +2,11 @@
 // The sub-band is dechirped whole, in windows of one symbol. Whatever its carrier and timing, a
 // preamble then peaks in the same two bins of every window, a bandwidth apart: the end of one chirp
 // and the start of the next. Their powers, over those of the bins around (a greatest-of CFAR), are
-// added, clipped, and averaged over the windows. That pair is a cell.
+// added, clipped, and averaged exponentially over the windows (non-coherent integration). That pair
+// is a cell.
 //
 // This costs one FFT point a sample, and keeps 40 to 100% of a chirp's energy. The threshold is
-// therefore low, and test_run() judges the cells that pass with all of the energy.
+// therefore low, and verify_run() judges the cells that pass with all of the energy.
 
 #include "dsp/scan/run_detector.h"
 
@@ -31,8 +32,8 @@ constexpr float weight = 1.f / 6;    ///< of the latest window; it suits a run o
 /// A group's own power counts so much against the mean of three, which is too low beside a step.
 constexpr float own_group = 0.8;
 
-constexpr int peak_reach = 2;         ///< cells to each side that are the same peak
-constexpr std::size_t most_tests = 6; ///< a window
+constexpr int peak_reach = 2;                ///< cells to each side that are the same peak
+constexpr std::size_t max_verifications = 6; ///< a window
 
 /// A test costs more at a higher SF, so noise must pass more seldom there. The tests then take
 /// about a tenth of the time.
@@ -41,7 +42,7 @@ int threshold_for(int sf)
     return unit * (3.33 + 0.125 * sf);
 }
 
-void write_scales(const Sample* bins, int groups, float* scales)
+void write_cfar_scales(const Sample* bins, int groups, float* scales)
 {
     thread_local volk::vector<float> room;
     float* energies = room_in(room, groups + 2) + 1;
@@ -80,13 +81,13 @@ void RunDetector::advance(const SubBand& sub_band, std::vector<Detection>& detec
         sub_band.read(sweep_.start_of(window_), size, samples);
         for (Polarity& polarity : polarities_) {
             if (!polarity.due.empty())
-                test_due_cells(polarity, sub_band, detections);
-            average(polarity, samples);
+                verify_due_cells(polarity, sub_band, detections);
+            integrate(polarity, samples);
         }
     }
 }
 
-void RunDetector::average(Polarity& polarity, const Sample* samples)
+void RunDetector::integrate(Polarity& polarity, const Sample* samples)
 {
     thread_local volk::vector<Sample> sample_room;
     thread_local volk::vector<float> scale_room;
@@ -99,7 +100,7 @@ void RunDetector::average(Polarity& polarity, const Sample* samples)
 
     stream_loops::multiply(samples, polarity.dechirp->data(), size, dechirped);
     fft_(dechirped, bins);
-    write_scales(bins, size / group, scales);
+    write_cfar_scales(bins, size / group, scales);
     scan_loops::to_levels(bins, scales, size, clip, levels);
     std::copy_n(levels, bandwidth_bins_, levels + size);
     polarity.means.resize(size, noise_mean);
@@ -108,12 +109,12 @@ void RunDetector::average(Polarity& polarity, const Sample* samples)
         choose_cells(polarity);
 }
 
-/// The highest peaks.
+/// The highest peaks, by non-maximum suppression.
 void RunDetector::choose_cells(Polarity& polarity) const
 {
     std::vector<int> cells;
     search_loops::find_sums(polarity.means.data(), sweep_.size, threshold_, cells);
-    while (!cells.empty() && polarity.due.size() < most_tests) {
+    while (!cells.empty() && polarity.due.size() < max_verifications) {
         const int best = *std::max_element(cells.begin(), cells.end(), [&](int a, int b) {
             return polarity.means[a] < polarity.means[b];
         });
@@ -123,18 +124,18 @@ void RunDetector::choose_cells(Polarity& polarity) const
     }
 }
 
-void RunDetector::test_due_cells(Polarity& polarity, const SubBand& sub_band,
-                                 std::vector<Detection>& detections)
+void RunDetector::verify_due_cells(Polarity& polarity, const SubBand& sub_band,
+                                   std::vector<Detection>& detections)
 {
     for (const int cell : polarity.due) {
         // A chirp begins in the lower bin of the pair, and an inverted one in the upper.
         const double frequency = double(cell + polarity.inverted * bandwidth_bins_) / sweep_.size;
-        const Run run = test_run(sub_band, sweep_, polarity.inverted, frequency, window_ - 1);
+        const Run run = verify_run(sub_band, sweep_, polarity.inverted, frequency, window_ - 1);
         if (run.verdict == Run::preamble)
             detections.push_back({run.end / sub_band.rate(),
                                   sub_band.centre() + run.frequency * sub_band.rate(),
                                   sweep_.bandwidth, sweep_.sf, polarity.inverted});
-        // So that a settled cell is not tested again until it has news.
+        // So that a settled cell is not tested again until new windows raise it.
         if (run.verdict != Run::unsure)
             for (int near = cell - peak_reach; near <= cell + peak_reach; ++near) {
                 std::int16_t& mean = polarity.means[near & (sweep_.size - 1)];

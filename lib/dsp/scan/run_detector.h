@@ -13,13 +13,14 @@
 namespace gr::fscss::dsp::scan
 {
 
-/// Detects runs of one sweep's chirps, upright and inverted, anywhere in one sub-band. A copy that
-/// is made before any use serves another sub-band, and shares the tables.
+/// The first dwell: a CFAR detector of runs of one sweep's chirps, upright and inverted, anywhere
+/// in one sub-band. A copy that is made before any use serves another sub-band, and shares the
+/// tables.
 class RunDetector
 {
 public:
     /// Symbols that a sub-band must keep.
-    static constexpr int kept_symbols = tested_chirps + 2;
+    static constexpr int kept_symbols = verified_chirps + 2;
 
     explicit RunDetector(const Sweep& sweep);
 
@@ -31,12 +32,12 @@ private:
         bool inverted;
         std::shared_ptr<const volk::vector<Sample>> dechirp;
         std::vector<std::int16_t> means; ///< of each cell
-        std::vector<int> due;            ///< cells to test once the next window is there
+        std::vector<int> due;            ///< cells to verify once the next window is there
     };
 
-    void test_due_cells(Polarity& polarity, const SubBand& sub_band,
-                        std::vector<Detection>& detections);
-    void average(Polarity& polarity, const Sample* samples);
+    void verify_due_cells(Polarity& polarity, const SubBand& sub_band,
+                          std::vector<Detection>& detections);
+    void integrate(Polarity& polarity, const Sample* samples);
     void choose_cells(Polarity& polarity) const;
 
     Sweep sweep_;

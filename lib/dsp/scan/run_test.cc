@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A cell of the dechirped spectrum stands for a straight line in time and frequency. The samples
-// are summed along that line in short segments, over two symbols from each window's start. A chirp
-// is then a steady stretch of one symbol among them, and where the stretch lies tells the carrier.
+// are summed along that line in short segments (integrate and dump), over two symbols from each
+// window's start. A chirp is then a steady stretch of one symbol among them, and where the stretch
+// lies tells the carrier.
 //
-// The test is a generalised likelihood ratio in noise of unknown power: if a share s of the energy
-// of n segments is coherent, −(n − 1) · ln(1 − s) is exponential with mean 1 in any white noise.
-// Tones, FSK and chirps of other slopes only cross the line, so little of them is coherent.
+// The test is a generalised likelihood ratio (GLRT) in noise of unknown power: if a share s of the
+// energy of n segments is coherent, −(n − 1) · ln(1 − s) is exponential with mean 1 in any white
+// noise. Tones, FSK and chirps of other slopes only cross the line, so little of them is coherent.
 //
 // Twice the bandwidth at two SFs more has the same slope. Those chirps fill only every second
 // line, and those of half the bandwidth only half of a stretch. A strong preamble whose period
@@ -31,9 +32,9 @@ constexpr int steps = segments / 2; ///< a symbol: the places at which a stretch
 
 // Frequencies are tried in thirds of a bin.
 constexpr int thirds_off = 3;
-constexpr int most_slip = 3; ///< a symbol: 120 ppm of clock at SF12, or 470 Hz/s at 125 kHz
+constexpr int max_drift = 3; ///< a symbol: 120 ppm of clock at SF12, or 470 Hz/s at 125 kHz
 constexpr int pivot = 5;     ///< the chirp that the cell fits best, since late ones weigh most
-constexpr int most_thirds = thirds_off + most_slip * pivot / 2 + 1;
+constexpr int most_thirds = thirds_off + max_drift * pivot / 2 + 1;
 constexpr double steady_time = 4e-3; ///< s; a carrier does not drift over shorter symbols
 constexpr int steady_sf = 9;         ///< nor a clock slip, up to this one
 
@@ -57,26 +58,26 @@ constexpr int own_skirt = 2; ///< bins
 constexpr float rival_share = 0.45;
 constexpr int most_rivals = 2; ///< echoes, or preambles that collide
 
-/// Running sums, from which that of any stretch follows.
+/// The sum of any stretch is the difference of two of these.
 template <class Value>
-using Sums = std::array<Value, 2 * steps + 1>;
+using PrefixSums = std::array<Value, 2 * steps + 1>;
 
 struct Line {
     std::array<Sample, 2 * steps> values; ///< of each step
-    Sums<float> energy;                   ///< of the segments
+    PrefixSums<float> energy;             ///< of the segments
 
     float energy_from(int place) const { return energy[place + steps] - energy[place] + 1e-3f; }
 };
 
-/// A guess at how the chirps lie: where they start, and their frequency error.
+/// A hypothesis of the chirps' start, their frequency error and its drift.
 struct Track {
-    int place, thirds, slip;
+    int place, thirds, drift;
     std::pair<int, int> as_good_places; ///< the first and the last
 
-    int thirds_at(int chirp) const { return thirds + slip * (chirp - pivot) / 2; }
+    int thirds_at(int chirp) const { return thirds + drift * (chirp - pivot) / 2; }
 };
 
-const auto& turns(int thirds)
+const auto& twiddles(int thirds)
 {
     static const auto table = [] {
         std::array<std::array<Sample, 2 * steps>, 2 * most_thirds + 1> all;
@@ -89,25 +90,25 @@ const auto& turns(int thirds)
     return table[thirds + most_thirds];
 }
 
-Sums<Sample> sums_of(const Line& line, int thirds)
+PrefixSums<Sample> prefix_sums(const Line& line, int thirds)
 {
-    const auto& turn = turns(thirds);
-    Sums<Sample> sums;
+    const auto& twiddle = twiddles(thirds);
+    PrefixSums<Sample> sums;
     for (int step = 0; step < 2 * steps; ++step)
-        sums[step + 1] = sums[step] + line.values[step] * turn[step];
+        sums[step + 1] = sums[step] + line.values[step] * twiddle[step];
     return sums;
 }
 
 float coherent_energy(const Line& line, int thirds, int place)
 {
-    const auto& turn = turns(thirds);
+    const auto& twiddle = twiddles(thirds);
     Sample sum;
     for (int step = place; step < place + steps; ++step)
-        sum += line.values[step] * turn[step];
+        sum += line.values[step] * twiddle[step];
     return std::norm(sum) / segments;
 }
 
-using Lines = std::array<Line, tested_chirps>;
+using Lines = std::array<Line, verified_chirps>;
 
 Lines read_lines(const SubBand& sub_band, const Sweep& sweep, bool inverted, double frequency,
                  std::int64_t first_window)
@@ -118,7 +119,7 @@ Lines read_lines(const SubBand& sub_band, const Sweep& sweep, bool inverted, dou
     Sample* samples = room_in(sample_room, count);
     sweep.write_dechirp(frequency, inverted, count, dechirp);
     Lines lines{};
-    for (int chirp = 0; chirp < tested_chirps; ++chirp) {
+    for (int chirp = 0; chirp < verified_chirps; ++chirp) {
         Line& line = lines[chirp];
         sub_band.read(sweep.start_of(first_window + chirp), count, samples);
         stream_loops::multiply(samples, dechirp, count, samples);
@@ -136,15 +137,15 @@ Lines read_lines(const SubBand& sub_band, const Sweep& sweep, bool inverted, dou
     return lines;
 }
 
-using ByChirp = std::array<float, tested_chirps>; ///< so that the compiler takes them at once
-using Shares = std::array<ByChirp, steps + 1>;    ///< by place
+using ByChirp = std::array<float, verified_chirps>; ///< so that the compiler takes them at once
+using Shares = std::array<ByChirp, steps + 1>;      ///< by place
 
 /// The coherent share of each stretch's energy, for each frequency error within `reach`.
 void write_shares(const Lines& lines, int reach, Shares* by_thirds)
 {
     std::array<ByChirp, 2 * steps> re, im;
     Shares scales;
-    for (int chirp = 0; chirp < tested_chirps; ++chirp) {
+    for (int chirp = 0; chirp < verified_chirps; ++chirp) {
         for (int step = 0; step < 2 * steps; ++step) {
             re[step][chirp] = lines[chirp].values[step].real();
             im[step][chirp] = lines[chirp].values[step].imag();
@@ -152,14 +153,14 @@ void write_shares(const Lines& lines, int reach, Shares* by_thirds)
         for (int place = 0; place <= steps; ++place)
             scales[place][chirp] = 1 / (segments * lines[chirp].energy_from(place));
     }
-    Sums<ByChirp> x, y;
+    PrefixSums<ByChirp> x, y;
     x[0] = y[0] = {};
     for (int thirds = -reach; thirds <= reach; ++thirds) {
-        const auto& turn = turns(thirds);
+        const auto& twiddle = twiddles(thirds);
         for (int step = 0; step < 2 * steps; ++step) {
-            const float cos = turn[step].real(), sin = turn[step].imag();
+            const float cos = twiddle[step].real(), sin = twiddle[step].imag();
 #pragma GCC unroll 1
-            for (int i = 0; i < tested_chirps; ++i) {
+            for (int i = 0; i < verified_chirps; ++i) {
                 x[step + 1][i] = x[step][i] + re[step][i] * cos - im[step][i] * sin;
                 y[step + 1][i] = y[step][i] + re[step][i] * sin + im[step][i] * cos;
             }
@@ -167,7 +168,7 @@ void write_shares(const Lines& lines, int reach, Shares* by_thirds)
         Shares shares;
         for (int place = 0; place <= steps; ++place)
 #pragma GCC unroll 1
-            for (int i = 0; i < tested_chirps; ++i) {
+            for (int i = 0; i < verified_chirps; ++i) {
                 const float a = x[place + steps][i] - x[place][i];
                 const float b = y[place + steps][i] - y[place][i];
                 shares[place][i] = (a * a + b * b) * scales[place][i];
@@ -187,18 +188,18 @@ std::pair<int, int> places_as_good(const std::array<float, steps + 1>& totals, i
     return {first, last};
 }
 
-Track best_track(const Lines& lines, int slips)
+Track best_track(const Lines& lines, int drifts)
 {
     std::array<Shares, 2 * most_thirds + 1> all;
     Shares* shares = &all[most_thirds];
-    write_shares(lines, slips > 0 ? most_thirds : thirds_off, shares);
+    write_shares(lines, drifts > 0 ? most_thirds : thirds_off, shares);
     Track best{};
     float most = 0;
-    for (int slip = -slips; slip <= slips; ++slip)
+    for (int drift = -drifts; drift <= drifts; ++drift)
         for (int thirds = -thirds_off; thirds <= thirds_off; ++thirds) {
-            Track track{0, thirds, slip, {}};
+            Track track{0, thirds, drift, {}};
             std::array<float, steps + 1> totals{};
-            for (int chirp = 0; chirp < tested_chirps; ++chirp)
+            for (int chirp = 0; chirp < verified_chirps; ++chirp)
                 for (int place = 0; place <= steps; ++place)
                     totals[place] += shares[track.thirds_at(chirp)][place][chirp];
             track.place = std::max_element(totals.begin(), totals.end()) - totals.begin();
@@ -214,9 +215,9 @@ bool fills_symbol(const Lines& lines, const Track& track)
 {
     constexpr int quarter = steps / 4;
     std::array<float, steps - quarter + 1> signal{}; // in a quarter, by its start
-    for (int chirp = 0; chirp < tested_chirps; ++chirp) {
+    for (int chirp = 0; chirp < verified_chirps; ++chirp) {
         const Line& line = lines[chirp];
-        const Sums<Sample> sums = sums_of(line, track.thirds_at(chirp));
+        const PrefixSums<Sample> sums = prefix_sums(line, track.thirds_at(chirp));
         for (std::size_t i = 0; i < signal.size(); ++i) {
             const int from = track.place + i, to = from + quarter;
             const float incoherent = line.energy[to] - line.energy[from];
@@ -233,8 +234,8 @@ bool fills_symbol(const Lines& lines, const Track& track)
 }
 
 /// Whether the chirps that start at these samples have few parallel ones that repeat as they do.
-bool stands_alone(const SubBand& sub_band, const Sweep& sweep, bool inverted, double carrier,
-                  const std::vector<std::int64_t>& starts)
+bool has_few_parallel_peaks(const SubBand& sub_band, const Sweep& sweep, bool inverted,
+                            double carrier, const std::vector<std::int64_t>& starts)
 {
     const int size = sweep.size, reach = (1 << sweep.sf) / 2;
     const Fft fft(size);
@@ -259,44 +260,44 @@ bool stands_alone(const SubBand& sub_band, const Sweep& sweep, bool inverted, do
     return rivals <= most_rivals;
 }
 
-Run test_line(const SubBand& sub_band, const Sweep& sweep, bool inverted, double frequency,
-              std::int64_t last_window)
+Run verify_line(const SubBand& sub_band, const Sweep& sweep, bool inverted, double frequency,
+                std::int64_t last_window)
 {
-    const std::int64_t first_window = last_window - tested_chirps + 1;
+    const std::int64_t first_window = last_window - verified_chirps + 1;
     const Lines lines = read_lines(sub_band, sweep, inverted, frequency, first_window);
     const bool is_steady = sweep.sf <= steady_sf && (1 << sweep.sf) / sweep.bandwidth < steady_time;
-    const Track track = best_track(lines, is_steady ? 0 : most_slip);
+    const Track track = best_track(lines, is_steady ? 0 : max_drift);
 
-    std::array<float, tested_chirps> coherent; // energy
-    for (int chirp = 0; chirp < tested_chirps; ++chirp)
+    std::array<float, verified_chirps> coherent; // energy
+    for (int chirp = 0; chirp < verified_chirps; ++chirp)
         coherent[chirp] = coherent_energy(lines[chirp], track.thirds_at(chirp), track.place);
     const float strongest = *std::max_element(coherent.begin(), coherent.end());
     const float least_noise =
         std::max(least_noise_share * sweep.size * SubBand::noise_level * SubBand::noise_level,
                  sidelobe_share * strongest);
 
-    std::array<double, 2> by_parity{};
+    std::array<double, 2> llr_by_parity{};
     double clipped_sum = 0;
     const auto [first_place, last_place] = track.as_good_places;
     const int delay = (first_place + last_place) * sweep.size / (2 * steps);
     std::vector<std::int64_t> starts; // of the chirps that are there
-    for (int chirp = 0; chirp < tested_chirps; ++chirp) {
+    for (int chirp = 0; chirp < verified_chirps; ++chirp) {
         const float noise = lines[chirp].energy_from(track.place) - coherent[chirp];
-        const double nats =
+        const double llr =
             (segments - 1) * std::log1p(coherent[chirp] / std::max(noise, least_noise));
-        by_parity[chirp % 2] += nats;
-        clipped_sum += std::min(nats, clip);
-        if (nats > filled)
+        llr_by_parity[chirp % 2] += llr;
+        clipped_sum += std::min(llr, clip);
+        if (llr > filled)
             starts.push_back(sweep.start_of(first_window + chirp) + delay);
     }
     if (clipped_sum < unsure_sum)
         return {};
-    const auto [weaker, stronger] = std::minmax(by_parity[0], by_parity[1]);
+    const auto [weaker, stronger] = std::minmax(llr_by_parity[0], llr_by_parity[1]);
     if (clipped_sum < least_sum || starts.size() < least_filled ||
         weaker < least_balance * stronger || !fills_symbol(lines, track))
         return {Run::unsure, 0, 0, strongest};
     const double carrier = std::remainder(frequency + sweep.slope(inverted) * delay, 1);
-    if (!stands_alone(sub_band, sweep, inverted, carrier, starts))
+    if (!has_few_parallel_peaks(sub_band, sweep, inverted, carrier, starts))
         return {};
     return {Run::preamble, carrier, starts.back() + sweep.symbol(), strongest,
             (last_place == steps) - (first_place == 0)};
@@ -304,15 +305,15 @@ Run test_line(const SubBand& sub_band, const Sweep& sweep, bool inverted, double
 
 } // namespace
 
-Run test_run(const SubBand& sub_band, const Sweep& sweep, bool inverted, double frequency,
-             std::int64_t last_window)
+Run verify_run(const SubBand& sub_band, const Sweep& sweep, bool inverted, double frequency,
+               std::int64_t last_window)
 {
-    const Run run = test_line(sub_band, sweep, inverted, frequency, last_window);
+    const Run run = verify_line(sub_band, sweep, inverted, frequency, last_window);
     if (run.verdict != Run::preamble || run.line_end == 0)
         return run;
     // A stretch at either end of the line may be part of one that begins a symbol before or after.
     const double next = frequency + run.line_end * sweep.slope(inverted) * sweep.symbol();
-    const Run other = test_line(sub_band, sweep, inverted, next, last_window);
+    const Run other = verify_line(sub_band, sweep, inverted, next, last_window);
     return other.energy > run.energy ? other : run;
 }
 

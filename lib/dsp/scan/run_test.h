@@ -7,9 +7,9 @@
 namespace gr::fscss::dsp::scan
 {
 
-inline constexpr int tested_chirps = 8;
+inline constexpr int verified_chirps = 8;
 
-/// What test_run() made of a cell.
+/// What verify_run() made of a cell.
 struct Run {
     enum Verdict { noise, unsure, preamble } verdict = noise;
     double frequency = 0; ///< of the carrier, in cycles a sample, to about 0.1 bandwidths
@@ -18,10 +18,10 @@ struct Run {
     int line_end = 0; ///< −1 or 1 if the chirps lie at the start or the end of what was tested
 };
 
-/// Whether whole chirps of this sweep repeat in the `tested_chirps` windows up to `last_window`.
-/// Each begins in its window, where it dechirps to `frequency`, and ends in the next, which the
-/// sub-band must hold.
-Run test_run(const SubBand& sub_band, const Sweep& sweep, bool inverted, double frequency,
-             std::int64_t last_window);
+/// The second dwell: whether whole chirps of this sweep repeat in the `verified_chirps` windows up
+/// to `last_window`. Each begins in its window, where it dechirps to `frequency`, and ends in the
+/// next, which the sub-band must hold.
+Run verify_run(const SubBand& sub_band, const Sweep& sweep, bool inverted, double frequency,
+               std::int64_t last_window);
 
 } // namespace gr::fscss::dsp::scan

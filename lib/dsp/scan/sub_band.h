@@ -6,13 +6,14 @@
 namespace gr::fscss::dsp::scan
 {
 
-/// The latest samples of one part of the band, in a ring. Ten symbols of every bandwidth are kept,
-/// which is seconds of the narrow ones, so a sample takes only two bytes. Silence precedes sample
-/// 0.
+/// The latest samples of one part of the band, in a ring buffer. Ten symbols of every bandwidth are
+/// kept, which is seconds of the narrow ones, so a sample takes only two bytes. Silence precedes
+/// sample 0.
 class SubBand
 {
 public:
-    /// The RMS that its noise is scaled to: bytes then have room both ways.
+    /// The RMS that its noise is scaled to: far above the quantisation step, and far below
+    /// clipping.
     static constexpr float noise_level = 11;
 
     /// Hz, samples a second, and samples. Every append() must divide the capacity.
@@ -24,7 +25,7 @@ public:
     /// One past the latest sample.
     std::int64_t end() const { return end_; }
 
-    /// The parts are rounded, and limited to ±127.
+    /// I and Q are rounded, and saturate at ±127.
     void append(const Sample* samples, int count);
 
     void read(std::int64_t first, int count, Sample* out) const;

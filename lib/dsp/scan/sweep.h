@@ -22,8 +22,8 @@ struct Sweep {
     /// Windows follow each other at exactly the symbol's period, but for this rounding.
     std::int64_t start_of(std::int64_t window) const { return std::llround(window * symbol()); }
 
-    /// Write what removes a chirp that passes `frequency`, in cycles a sample, half a symbol after
-    /// its start. It may write a stride past `count`.
+    /// Write the conjugate of a chirp that passes `frequency`, in cycles a sample, half a symbol
+    /// after its start. It may write a stride past `count`.
     void write_dechirp(double frequency, bool inverted, int count, Sample* out) const;
 };
 

@@ -11,8 +11,8 @@ namespace gr::fscss::dsp::scan
 {
 
 /// A spectrogram of a stream of any length, in bounded memory: when it is full, its rows merge in
-/// pairs. Short rows hold the mean power of their spectra. Long ones hold the greatest of such
-/// means, so that a frame of 50 ms still shows in an hour.
+/// pairs. Short rows hold the mean power of their spectra (Welch's method). Long ones hold the
+/// greatest of such means (max hold), so that a frame of 50 ms still shows in an hour.
 class FSCSS_API Waterfall
 {
 public:
