@@ -271,13 +271,28 @@ void Search::add_blind_offsets(const std::vector<Guess>& positions, std::vector<
 
 int Search::count_up_chirps(int down_chirp)
 {
+    const auto level = [&](int count) {
+        const Window& chirp = window(down_chirp - 2 - count);
+        return power(chirp, 0) / chirp.scale;
+    };
+    float weakest = HUGE_VALF, strongest = 0;
+    for (int count = 1; count <= sure_up_chirps; ++count) {
+        weakest = std::min(weakest, level(count));
+        strongest = std::max(strongest, level(count));
+    }
+    const bool steady = weakest > strongest / 3;
+
     int best = 0;
     double total = 0, best_total = -1e9;
     for (int count = 1; count <= max_counted_up_chirps; ++count) {
         const int index = down_chirp - 2 - count;
         // The window before a strong preamble holds a little of its first chirp.
         const bool whole = power(window(index), 0) > snr_ / 4;
-        total += std::min(up_llr(index), whole ? chance_chirp_llr : 0);
+        // A fade comes on slowly, so a sudden drop from steady chirps is the start. Further
+        // back, a curving carrier may have moved them to another bin.
+        const bool absent = steady && count <= run_length && level(count) < weakest / 4;
+        total +=
+            absent ? -drowned_chirp_cost : std::min(up_llr(index), whole ? chance_chirp_llr : 0);
         const double score = total - (count == up_chirps_ ? 0 : other_length_cost);
         if (count >= sure_up_chirps - 1 && score > best_total)
             std::tie(best, best_total) = std::pair(count, score);
