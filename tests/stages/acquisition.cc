@@ -250,3 +250,32 @@ TEST_CASE("the symbols' edges tell the whole bins of carrier offset")
     CHECK(heard.mean() > 0.9);
     CHECK(imagined.mean() < 0.05);
 }
+
+TEST_CASE("most weak up-chirps are detected though a drift bends their phases off any line")
+{
+    Average found;
+    for (int trial = 0; trial < 60; ++trial) {
+        Signal signal(12, 0);
+        signal.end.start = uniform(13, 14) * signal.size;
+        signal.set_cfo(uniform(-3, 3));
+        signal.set_drift(uniform(140, 170));
+        found.add(hits(detect(signal.in_noise(10), 12), signal, 1.5) > 0);
+    }
+    CHECK(found.mean() > 0.65);
+}
+
+TEST_CASE("a preamble is detected in the middle of a long one that is 11 dB stronger")
+{
+    Average found;
+    for (int trial = 0; trial < 60; ++trial) {
+        const Signal weak(7, 10);
+        Signal strong = weak;
+        strong.up_chirps = 24;
+        strong.end.start += 7 * strong.size + uniform(10, 118);
+        strong.paths = {{0, fixed(3.55)}};
+        Samples samples = weak.in_noise(100);
+        strong.add_to(samples);
+        found.add(hits(detect(samples, 7), weak) > 0);
+    }
+    CHECK(found.mean() > 0.9);
+}

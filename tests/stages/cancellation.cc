@@ -5,6 +5,7 @@
 
 #include "dsp/channel/burst_suppressor.h"
 #include "dsp/channel/sic/canceller.h"
+#include "dsp/channel/sic/replica.h"
 
 using namespace stages;
 
@@ -119,6 +120,52 @@ TEST_CASE("a phase that strays within each symbol is followed")
     signal.paths = {{0, [](double time) { return std::polar(1.0, 0.3 * std::sin(7 * time)); }}};
     // One gain a symbol would leave the whole ripple, which is 13.5 dB down.
     CHECK(residue_db(signal, signal.background(no_noise), signal.end) < -23);
+}
+
+TEST_CASE("so is one that strays twice as fast, or beneath the noise")
+{
+    Signal signal(9, 30);
+    signal.paths = {{0, [](double time) { return std::polar(1.0, 0.3 * std::sin(15 * time)); }}};
+    CHECK(residue_db(signal, signal.background(no_noise), signal.end) < -23);
+    // The ripple lies 7.5 dB under the noise of the channel.
+    CHECK(residue_db(signal, signal.background(4 * signal.size), signal.end) < -19);
+}
+
+TEST_CASE("a replica's delay is fine enough to cancel by 50 dB")
+{
+    Signal signal(7, 10, 3);
+    signal.set_cfo(0);
+    Replicator replicator;
+    const auto replica = [&](double start) {
+        Transmission sent{signal.phy, signal.preamble(1), signal.bins};
+        sent.preamble.end.start = start;
+        return replicator.make(sent, Envelope::linear).samples;
+    };
+    Average error;
+    for (int trial = 0; trial < 60; ++trial) {
+        // So close together, exact replicas lie on a straight line to within -60 dB.
+        const double start = 3000 + uniform(0.1, 0.4), apart = uniform(0.01, 0.02);
+        const Samples early = replica(start - apart), late = replica(start + apart);
+        Samples off = replica(start);
+        for (std::size_t n = 0; n < off.size(); ++n)
+            off[n] -= (early[n] + late[n]) / 2.f;
+        // The errors of the other two add a half to the middle one's.
+        error.add(mean_power(off, 0, off.size()) / mean_power(early, 0, off.size()) / 1.5);
+    }
+    CHECK(db(error.mean()) < -50);
+}
+
+TEST_CASE("cancelling a short frame takes under 0.2% of one that is 3 dB beneath")
+{
+    Average harm;
+    for (int trial = 0; trial < 60; ++trial) {
+        const Signal strong(7, 8);
+        Signal weak(7, 40, 3);
+        weak.end.start = 13 * weak.size - uniform(0, 1000); // so that only its payload overlaps
+        weak.paths = {{0, fixed(std::sqrt(0.5))}};
+        harm.add(from_db(residue_db(strong, weak.in_noise(no_noise), strong.end)) / 0.5);
+    }
+    CHECK(harm.mean() < 0.002);
 }
 
 TEST_CASE("cancelling a fixed path takes only a few degrees of freedom from the noise")

@@ -37,6 +37,21 @@ CarrierTrack track_of(const std::function<double(double)>& offset, double sigma,
     return smooth_carrier(samples).front();
 }
 
+/// A frame, read along the likeliest track of its carrier.
+struct Reading {
+    Reading(const Signal& signal, const Samples& samples)
+        : received(samples, signal.sf),
+          demodulator(received.sampler, signal.preamble(1), signal.layout(), budget)
+    {
+        if (!demodulator.read_next_track())
+            FAIL("the carrier has no track");
+    }
+
+    Received received;
+    Budget budget{bandwidth, 1, true};
+    NoncoherentDemodulator demodulator;
+};
+
 double error_rate(const Signal& signal, double snr, const Preamble& preamble)
 {
     Received received(signal.in_noise(snr), signal.sf);
@@ -45,13 +60,14 @@ double error_rate(const Signal& signal, double snr, const Preamble& preamble)
     return demodulator.read_next_track() ? signal.error_rate(demodulator.metrics()) : 1;
 }
 
-/// Of ideal non-coherent detection among 128 orthogonal signals.
-double noncoherent_error_rate(double snr)
+/// Of ideal non-coherent detection among `size` orthogonal signals.
+double noncoherent_error_rate(int size, double snr)
 {
     constexpr double step = 0.1;
     double sum = 0;
     for (double power = step / 2; power < 40; power += step) {
-        const double strongest_noise = 127 * std::exp(-power) * std::pow(-std::expm1(-power), 126);
+        const double strongest_noise =
+            (size - 1) * std::exp(-power) * std::pow(-std::expm1(-power), size - 2);
         sum += step * strongest_noise * (1 - detection_probability(snr, power));
     }
     return sum;
@@ -193,7 +209,7 @@ TEST_CASE("the non-coherent demodulator is within 0.7 dB of the ideal one")
         signal.end.sfo = uniform(-100e-6, 100e-6);
         errors.add(error_rate(signal, snr, without_clock));
     }
-    CHECK(errors.mean() < noncoherent_error_rate(snr / from_db(0.7)));
+    CHECK(errors.mean() < noncoherent_error_rate(128, snr / from_db(0.7)));
 }
 
 TEST_CASE("the non-coherent demodulator reads through a curving carrier and fast fading")
@@ -211,6 +227,91 @@ TEST_CASE("the non-coherent demodulator reads through a curving carrier and fast
         CHECK(curving.mean() < 0.01);
         CHECK(fading.mean() < 0.15);
     }
+}
+
+TEST_CASE("with four weak chirps a symbol, it is within 1 dB of the ideal one")
+{
+    const double chirp_snr = 12;
+    Average errors;
+    for (int trial = 0; trial < 30; ++trial) {
+        const Signal signal(8, 40, 4);
+        errors.add(error_rate(signal, 4 * chirp_snr, signal.preamble(1)));
+    }
+    CHECK(errors.mean() < noncoherent_error_rate(64, chirp_snr / from_db(1)));
+}
+
+TEST_CASE("the non-coherent costs, at a byte each, keep the probability of the likeliest chirp")
+{
+    const Signal signal(5, 600);
+    const SoftMetrics metrics = Reading(signal, signal.in_noise(7)).demodulator.metrics();
+    Average error;
+    for (int row = 0; row < metrics.rows(); ++row) {
+        double odds = 0;
+        for (int letter = 0; letter < signal.size; ++letter)
+            odds += std::exp(-metrics.costs(row)[letter] * metrics.nats_per_cost(row));
+        error.add(1 / odds - metrics.peak(row).certainty);
+    }
+    CHECK(error.rms() < 0.02);
+}
+
+TEST_CASE("symbols under a burst of 2.5 times the noise claim no more certainty than they have")
+{
+    Average errors, expected;
+    for (int trial = 0; trial < 30; ++trial) {
+        const double snr = 20;
+        const Signal signal(7, 60);
+        Samples samples = signal.in_noise(snr);
+        const Samples burst = noise(2 * 15 * signal.size, 1.5 * 2 * signal.size / snr);
+        for (std::size_t n = 0; n < burst.size(); ++n)
+            samples[2 * signal.at(20).start + n] += burst[n];
+        const SoftMetrics metrics = Reading(signal, samples).demodulator.metrics();
+        for (int row = 20; row < 35; ++row) {
+            errors.add(metrics.peak(row).bin != signal.bins[row][0]);
+            expected.add(1 - metrics.peak(row).certainty);
+        }
+    }
+    CHECK(expected.mean() / errors.mean() > 1);
+}
+
+TEST_CASE("a guess at a slip mends the symbols, and one that is a symbol off still counts them")
+{
+    Average errors, llr;
+    for (int trial = 0; trial < 20; ++trial) {
+        const Signal signal(7, 30);
+        Signal slipped = signal;
+        for (int symbol = 15; symbol < 30; ++symbol)
+            slipped.bins[symbol][0] = (signal.bins[symbol][0] + 2) % signal.size;
+        const Reading reading(signal, slipped.in_noise(100));
+        errors.add(signal.error_rate(reading.demodulator.metrics(Slip{12, 17, 2, true})));
+        llr.add(reading.demodulator.metrics(Slip{13, 18, 2, true}).llr(15, signal.bins[15][0]));
+    }
+    CHECK(errors.mean() < 0.005);
+    CHECK(llr.mean() > 0);
+}
+
+TEST_CASE("the non-coherent timing rests on the symbols that have not faded")
+{
+    Average timing;
+    for (int trial = 0; trial < 60; ++trial) {
+        Signal signal(7, 40);
+        // Two symbols of three are 13 dB down.
+        signal.paths = {{0, [](double time) { return std::fmod(time + 24, 12) < 4 ? 1 : 0.22; }}};
+        const Reading reading(signal, signal.in_noise(300));
+        const double late = reading.demodulator.sync_states()[20].start - signal.at(20).start;
+        timing.add(std::abs(std::remainder(late, 1)));
+    }
+    CHECK(timing.mean() < 0.011); // chips
+}
+
+TEST_CASE("seven chirps of eight are read though the gain turns over within each symbol")
+{
+    Average errors;
+    for (int trial = 0; trial < 40; ++trial) {
+        Signal signal(7, 48);
+        signal.paths = {{0, rayleigh(0.4)}};
+        errors.add(error_rate(signal, 100, signal.preamble(1)));
+    }
+    CHECK(errors.mean() < 0.125);
 }
 
 TEST_CASE("the census counts a payload's chirps and symbols")
@@ -259,4 +360,38 @@ TEST_CASE("the census counts a chirp that is 7 dB weaker than the others")
         census.add(bins.data());
     }
     CHECK(census.likeliest_chirps() == 3);
+}
+
+TEST_CASE("the census keeps its count when a stronger frame wins a third of the symbols")
+{
+    Average counted;
+    for (int trial = 0; trial < 50; ++trial) {
+        SymbolCensus census(128);
+        for (int symbol = 0; symbol < 30; ++symbol) {
+            Samples bins = noise(128);
+            if (symbol % 3 == 0)
+                for (int group = 0; group < 8; ++group)
+                    bins[16 * group + int(uniform(0, 16))] += 30;
+            for (const int group : {0, 1, 2})
+                bins[42 * group + int(uniform(0, 42))] += 5;
+            census.add(bins.data());
+        }
+        counted.add(census.likeliest_chirps() == 3);
+    }
+    CHECK(counted.mean() > 0.9);
+}
+
+TEST_CASE("the noise after a payload seldom adds a symbol to the census")
+{
+    Average longer;
+    for (int trial = 0; trial < 2000; ++trial) {
+        SymbolCensus census(32);
+        for (int symbol = 0; symbol < 12; ++symbol) {
+            Samples bins = noise(32);
+            bins[5 * symbol % 32] += symbol < 4 ? 10 : 0;
+            census.add(bins.data());
+        }
+        longer.add(census.likeliest_length() > 4);
+    }
+    CHECK(longer.mean() < 0.075);
 }

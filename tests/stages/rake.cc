@@ -56,6 +56,19 @@ GainSeries measured(const PathGain& gain, double power, int count)
     return series;
 }
 
+constexpr int echo_tap = TapProfile::main_tap + 3;
+
+/// Two paths of these powers, in noise of power 1.
+Response with_echo(double main, double echo)
+{
+    Response response;
+    for (const auto& [tap, power] : {std::pair(TapProfile::main_tap, main), {echo_tap, echo}}) {
+        response.values[tap] = std::sqrt(power) + complex_gaussian();
+        response.weights[tap] = 1;
+    }
+    return response;
+}
+
 int doppler_of(const GainSeries& series)
 {
     DopplerScores scores{};
@@ -86,6 +99,30 @@ TEST_CASE("the smoother finds the Doppler spread, and comes near the Wiener boun
         CHECK(error.mean() < 2 * variance.mean());
         CHECK(doppler_rate(doppler_of(series)) > doppler);
         CHECK(doppler_rate(doppler_of(series)) < 8 * doppler + 0.01);
+    }
+}
+
+TEST_CASE("the gain of a fast fade is predicted a symbol ahead")
+{
+    struct Case {
+        double doppler, power, most_error_db;
+    };
+    for (const auto [doppler, power, most_error_db] : {Case{0.04, 1e5, -32}, {0.15, 1e3, -10.5}}) {
+        Average error;
+        for (int trial = 0; trial < 8; ++trial) {
+            const PathGain gain = rayleigh(doppler, power);
+            const GainSeries series = measured(gain, power, 300);
+            const int found = doppler_of(series);
+            FadeBank bank(power);
+            DopplerScores scores{};
+            for (int symbol = 0; symbol < 300; ++symbol) {
+                bank.step(power, false);
+                if (symbol > 10)
+                    error.add(std::norm(bank.gain(found).mean - gain(symbol)));
+                bank.observe(series.samples[symbol], scores);
+            }
+        }
+        CHECK(db(error.mean() / power) < most_error_db);
     }
 }
 
@@ -178,6 +215,30 @@ TEST_CASE("the RAKE has no error floor at 40 dB, where its model errs more than 
     CHECK(errors.mean() < 0.01);
 }
 
+TEST_CASE("what the RAKE allows for its own errors leaves eight chirps certain in a 10 dB fade")
+{
+    Signal signal(7, 200, 8);
+    signal.paths = {
+        {0, [](double time) { return 1 - 0.7 * std::exp(-std::pow(time / 20 - 8, 2)); }}};
+    const SoftMetrics metrics = Reading(signal, signal.in_noise(128e4)).metrics;
+    Average doubt;
+    for (int row = 8 * 157; row < 8 * 163; ++row)
+        doubt.add(1 - metrics.peak(row).certainty);
+    CHECK(doubt.mean() < 0.001);
+}
+
+TEST_CASE("the phase rotations of fast fades do not pull the cuts off the carrier")
+{
+    Average bins;
+    for (int trial = 0; trial < 30; ++trial) {
+        Signal signal(9, 30);
+        signal.paths = {{0, rayleigh(0.08)}};
+        const SyncState found = Reading(signal, signal.in_noise(5000)).demodulator.fitted();
+        bins.add((found.after(15, 512).frequency - signal.end.frequency) * 512 / (2 * pi));
+    }
+    CHECK(bins.rms() < 0.022); // the Doppler shift is 0.08
+}
+
 TEST_CASE("gaps that lose the phase do not pull the carrier")
 {
     Average bins;
@@ -225,6 +286,32 @@ TEST_CASE("an echo is combined if it adds 0.1 dB, and left out if it adds half o
             profile.add(response, 1);
         CHECK(profile.active().size() == (gain_db == 0.1 ? 2 : 1));
     }
+}
+
+TEST_CASE("a faint echo is cancelled if it raises the noise by 0.5 dB, and not 20 dB under it")
+{
+    const int size = 1024;
+    for (const double over_noise : {from_db(0.5) - 1, from_db(-20)}) {
+        TapProfile profile(near_echo_chips);
+        for (int symbol = 0; symbol < 30; ++symbol)
+            profile.add(with_echo(100 * size, over_noise * size), 1);
+        CHECK(profile.worth_cancelling(size).test(echo_tap) == (over_noise > 0.1));
+    }
+}
+
+TEST_CASE("a weak path that appears late in a long frame is combined soon, and stays so")
+{
+    Average combined;
+    for (int trial = 0; trial < 100; ++trial) {
+        TapProfile profile(near_echo_chips);
+        for (int symbol = -200; symbol < 25; ++symbol) {
+            profile.add(with_echo(20, symbol < 0 ? 0 : 4), 1);
+            const std::vector<int>& active = profile.active();
+            if (symbol >= 10)
+                combined.add(std::count(active.begin(), active.end(), echo_tap));
+        }
+    }
+    CHECK(combined.mean() > 0.97);
 }
 
 TEST_CASE("a path that appears in mid-frame takes over")

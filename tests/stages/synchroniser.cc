@@ -10,6 +10,11 @@ using namespace stages;
 namespace
 {
 
+bool none_known(int, const CoarseAcquisition&)
+{
+    return false;
+}
+
 struct Search {
     Search(const Samples& samples, int sf, int expected_up_chirps = 8,
            Budget budget = {bandwidth, 1, true})
@@ -20,7 +25,7 @@ struct Search {
         settings.sfs = {sf};
         settings.preamble = expected_up_chirps;
         Synchroniser synchroniser(history, settings, budget);
-        const auto none_known = [](int, const CoarseAcquisition&) { return false; };
+
         for (std::vector<Preamble> readings; !(readings = synchroniser.next(none_known)).empty();) {
             best.push_back(readings.front());
             runners_up.insert(runners_up.end(), readings.begin() + 1, readings.end());
@@ -163,4 +168,103 @@ TEST_CASE("where a fade leaves the place in doubt, the true one is among the rea
     }
     CHECK(first.mean() > 0.3);
     CHECK(any.mean() > 0.8);
+}
+
+TEST_CASE("in an overload, the one guess at a preamble without down-chirps is the true one")
+{
+    Average found;
+    for (int trial = 0; trial < 200; ++trial) {
+        Signal signal(7, 8);
+        signal.paths = {{0, silent_between(-2.25, 0)}};
+        Budget overloaded(bandwidth, 1, false);
+        overloaded.spend_first(1e12);
+        const Search search(signal.in_noise(200), 7, 8, overloaded);
+        found.add(reading_of(search.best, signal, 3) != nullptr);
+    }
+    CHECK(found.mean() > 0.97);
+}
+
+TEST_CASE("a weak preamble is placed though its phase jumps between the down-chirps")
+{
+    CHECK(placed(8, [](Signal& signal) {
+              signal.paths = {{0, [](double time) { return time < -1.25 ? 1 : -1; }}};
+          }) > 0.82);
+}
+
+TEST_CASE("six up-chirps are counted as six when eight are expected")
+{
+    for (const double snr : {30.0, 1000.0}) {
+        CAPTURE(snr);
+        Average right;
+        for (int trial = 0; trial < 100; ++trial) {
+            Signal signal(7, 8);
+            signal.up_chirps = 6;
+            const Search search(signal.in_noise(snr), 7);
+            const Preamble* found = reading_of(search.best, signal);
+            right.add(found && found->up_chirps == 6);
+        }
+        CHECK(right.mean() > 0.9);
+    }
+}
+
+TEST_CASE("a fade seldom moves a preamble's start, and never by half of its up-chirps")
+{
+    for (const double doppler : {0.02, 0.08}) {
+        CAPTURE(doppler);
+        Average moved, halved;
+        for (int trial = 0; trial < 300; ++trial) {
+            Signal signal(7, 8);
+            signal.paths = {{0, rayleigh(doppler)}};
+            const Search search(signal.in_noise(20), 7);
+            if (const Preamble* found = reading_of(search.best, signal)) {
+                moved.add(found->up_chirps != 8);
+                halved.add(found->up_chirps <= 4);
+            }
+        }
+        CHECK(moved.mean() < 0.05);
+        CHECK(halved.mean() == 0);
+    }
+}
+
+TEST_CASE("a burst that is taken out starts a new search only if it could hide a preamble")
+{
+    for (const int covered : {2, 5}) { // symbols
+        CAPTURE(covered);
+        Average found, found_again, work;
+        for (int trial = 0; trial < 30; ++trial) {
+            const Signal signal(7, 8);
+            const Samples clean = signal.in_noise(100);
+            const double from = signal.at(covered == 2 ? uniform(-12, -6.25) : -6).start,
+                         to = from + covered * signal.size;
+            Samples samples = clean;
+            const Samples burst = noise(2 * covered * signal.size, 1000);
+            std::copy(burst.begin(), burst.end(), &samples[2 * from]);
+
+            Received received(samples, 7);
+            RxSettings settings;
+            settings.sfs = {7};
+            Budget budget(bandwidth, 1, true);
+            Synchroniser synchroniser(received.history, settings, budget);
+            const auto finds = [&] {
+                bool any = false;
+                for (std::vector<Preamble> all; !(all = synchroniser.next(none_known)).empty();)
+                    any |= reading_of(all, signal) != nullptr;
+                return any;
+            };
+            found.add(finds());
+            received.history.write(0, clean.data(), clean.size());
+            const double spent = budget.spent();
+            synchroniser.changed();
+            synchroniser.rewind(from, to);
+            found_again.add(finds());
+            work.add(budget.spent() - spent);
+        }
+        if (covered == 2) {
+            CHECK(found.mean() > 0.9);
+            CHECK(work.mean() == 0);
+        } else {
+            CHECK(found.mean() < 0.3);
+            CHECK(found_again.mean() > 0.9);
+        }
+    }
 }

@@ -139,6 +139,19 @@ TEST_CASE("another frame's chirp beside a known peak does not pull the timing")
     CHECK(timing.rms() < 0.07);
 }
 
+TEST_CASE("the tracker pulls in from a preamble that is nearly half a chip off")
+{
+    Average timing;
+    for (int trial = 0; trial < 40; ++trial) {
+        const Signal signal(7, 1);
+        Signal believed = signal;
+        believed.end.start += trial % 2 ? 0.45 : -0.45;
+        const Pass pass(believed, signal.in_noise(100), 100);
+        timing.add(std::abs(pass.demodulator.sync_states()[0].start - signal.end.start) < 0.1);
+    }
+    CHECK(timing.mean() > 0.9);
+}
+
 TEST_CASE("the tracker learns a crystal's error as fast as its 20 ppm of spread allow")
 {
     const int size = 1024, symbols = 12;
@@ -257,4 +270,46 @@ TEST_CASE("the RAKE's loops fit a frame as well as a least-squares line")
     CHECK(sfo.mean_square() / slope_bound < 1.3);
     CHECK(drift.mean_square() / slope_bound < 1.3);
     CHECK(lag.mean_square() / (4 * sigma * sigma / symbols) < 1.4);
+}
+
+TEST_CASE("the RAKE's loop follows a carrier that wanders by 3 Hz in a second")
+{
+    const int size = 512;
+    const double symbol_time = size / bandwidth, variance = 0.01;
+    const double wander = std::pow(2 * pi * 3 * symbol_time, 2) * symbol_time; // (rad a symbol)²
+    CfoSfoTracker tracker({0}, size, symbol_time, false);
+    CfoSfoTracker::Cut last = tracker.cut(0);
+    double frequency = 0;
+    Average error;
+    for (int symbol = 1; symbol < 100000; ++symbol) {
+        frequency += std::sqrt(wander) * gaussian();
+        const CfoSfoTracker::Cut cut = tracker.cut(symbol);
+        error.add(cut.sync_state.frequency * size - frequency);
+        const double angle = frequency - (cut.phase - last.phase);
+        tracker.observe_rotation(last, cut, angle + std::sqrt(variance) * gaussian(), variance);
+        last = cut;
+    }
+    // Against the error of a Kalman filter that, unlike the loop, knows that there is no drift.
+    CHECK(error.mean_square() / (wander / 2 + std::sqrt(wander * variance)) < 2);
+}
+
+TEST_CASE("the RAKE's loop learns a drift of 30 Hz/s as fast as a preamble allows")
+{
+    const int size = 1024, steps = 8;
+    const double symbol_time = size / bandwidth, variance = 0.005;
+    const double spread = 2 * pi * 30 * symbol_time * symbol_time;
+    Average error;
+    for (int trial = 0; trial < 5000; ++trial) {
+        const double frequency = 0.2 * gaussian(), drift = spread * gaussian();
+        CfoSfoTracker tracker({0}, size, symbol_time, false);
+        for (int step = 0; step < steps; ++step) {
+            const double angle =
+                frequency + drift * (step - 3.5) + std::sqrt(variance) * gaussian();
+            tracker.observe_rotation({{}, step - 12.0, 0, 0}, {{}, step - 11.0, 0, 0}, angle,
+                                     variance);
+        }
+        error.add(tracker.fitted().drift - drift);
+    }
+    const double information = steps * (steps * steps - 1) / 12.0 / variance;
+    CHECK(error.mean_square() * (information + 1 / (spread * spread)) < 1.1); // Van Trees' bound
 }
