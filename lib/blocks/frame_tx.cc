@@ -111,6 +111,7 @@ public:
 
 private:
     /// A run that is stopped before its end leaves its payloads, and its finish(), to the next.
+    /// It outlasts this block's own end, since a lock() or stop() may still come before the run's.
     enum class Finish { no, yes, in_earlier_run };
 
     void wake() { _post(port_, pmt::PMT_NIL); }
@@ -252,8 +253,6 @@ private:
                 const int multiple = burst_->pad_multiple;
                 zeros_ = tail_ > 0 && !last_chance ? std::min<std::int64_t>(tail_, room)
                                                    : (multiple - written_ % multiple) % multiple;
-                if (zeros_ == 0 && last_chance)
-                    finish_ = Finish::no;
                 if (zeros_ == 0)
                     return last_chance ? WORK_DONE : 0;
             }
