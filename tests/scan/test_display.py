@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The Frame Display block, short of its window; the examples' tests show that."""
 
+import numpy as np
 import pmt
 import pytest
 from gnuradio import fscss, gr
+from gnuradio.fscss._display.spectrograms import Rolling
 from support.bands import Band
 from support.signals import source
 
@@ -31,6 +33,18 @@ def test_bursts_are_counted_and_shown_from_their_start():
     picture, finds = shown_after(Band(500e3, 0.05).add(b"x").samples, display, tags)
     assert abs(picture.length - 5000) < 100 and not finds
     assert (display.sent, display.lost) == (2, 1)
+
+
+def test_a_long_span_copies_each_sample_only_a_few_times(monkeypatch):
+    samples, copied, join = Band(1e6, 0.5).samples, [], np.concatenate
+    whole, pieces = Rolling(90_000_000), Rolling(90_000_000)
+    whole.feed(samples, [])
+    monkeypatch.setattr(np, "concatenate", lambda x: copied.append(sum(map(len, x))) or join(x))
+    for start in range(0, len(samples), 999):
+        pieces.feed(samples[start : start + 999], [])
+    monkeypatch.undo()
+    assert sum(copied) < 2 * len(samples)
+    assert np.allclose(pieces.take_picture().levels, whole.take_picture().levels)
 
 
 def test_bad_input():

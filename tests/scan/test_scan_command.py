@@ -95,6 +95,14 @@ def test_ctrl_c_ends_the_scan_with_what_it_has_found(monkeypatch):
     assert json_payloads(done) == [b"early"] and "1 frame on 1 link in 131.1 ms" in done.stderr
 
 
+def test_a_survey_can_be_stopped():
+    Band(500e3, 1).add(b"early").add(b"late", at=0.9).save("a.cf32")
+    with fscss.Survey("a.cf32", bandwidth=125e3, sf=7) as scan:
+        assert [find.payload for find in scan.finds(on_block=lambda _: scan.stop())] == [b"early"]
+    with pytest.raises(ValueError, match="0 or more"):
+        scan.scanner.skip(-1)
+
+
 def test_a_radio_that_is_too_fast_is_heard_in_whole_stretches(monkeypatch):
     """Here a block takes twice as long to hear as to arrive, and no time to skip."""
     size, now, heard = 1 << 20, [0.0], []

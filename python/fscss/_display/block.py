@@ -4,6 +4,7 @@
 import math
 import threading
 from collections import deque
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from gnuradio import gr
 
 from .._checks import Samples, real_number
 from .._link import Frame
+from .._restarts import Runs
 from .._scan.finds import Preamble
 from .._scan.scanner import USUAL_BANDWIDTHS, Scanner
 from .spectrograms import BurstStart, Picture, Rolling
@@ -29,7 +31,8 @@ class frame_display(gr.sync_block):
     center_freq: Hz at the centre of the samples, for the axis.
     scan: also find frames itself, at any frequency and SF, and from 62.5 to 500 kHz wide.
 
-    ``qwidget()`` makes the widget to put in a window.
+    ``qwidget()`` makes the widget to put in a window. Each start of the flowgraph begins at time 0,
+    as the RX block does, with new counts. After unlock() it goes on.
     """
 
     def __init__(
@@ -47,16 +50,32 @@ class frame_display(gr.sync_block):
             if not 0 < real_number(name, value) < math.inf:
                 raise ValueError(f"{name} must be above 0, not {value:g}")
         self.sample_rate, self.view, self.center_freq = sample_rate, view, center_freq
-        self.sent = self.received = 0
-        self._spectrogram = _VIEWS[view](round(span * sample_rate))
+        self._new_spectrogram = partial(_VIEWS[view], round(span * sample_rate))
+        self._scans = scan
+        self._begin_run()
         self.span: float = self._spectrogram.span / sample_rate
-        fitting = [each for each in USUAL_BANDWIDTHS if each <= sample_rate]
-        self._scanner = Scanner(sample_rate, bandwidth=fitting or None) if scan else None
-        self._last_sent = self._last_received = 0  # places in the stream
+        self.run_number = 0  #: how often the flowgraph has been started
+        self._runs = Runs()
         self._waiting: deque[Frame | Preamble] = deque(maxlen=_MOST_WAITING)
         self._lock = threading.Lock()
         self.message_port_register_in(pmt.intern("frames"))
         self.set_msg_handler(pmt.intern("frames"), self.handle)
+
+    def _begin_run(self) -> None:
+        self.sent = self.received = 0
+        self._spectrogram = self._new_spectrogram()
+        fitting = [each for each in USUAL_BANDWIDTHS if each <= self.sample_rate] or None
+        self._scanner = Scanner(self.sample_rate, bandwidth=fitting) if self._scans else None
+        # Places in the stream. GNU Radio's own count begins again at unlock().
+        self._position = self._last_sent = self._last_received = 0
+
+    def start(self) -> bool:
+        if self._runs.is_new(self):
+            with self._lock:
+                self._begin_run()
+                self._waiting.clear()
+                self.run_number += 1
+        return True
 
     @property
     def lost(self) -> int:
@@ -81,7 +100,8 @@ class frame_display(gr.sync_block):
         samples, first = inputs[0], self.nitems_read(0)
         tags = self.get_tags_in_window(0, 0, len(samples), pmt.intern("tx_sob"))
         if bursts := sorted(tag.offset - first for tag in tags):
-            self.sent, self._last_sent = self.sent + len(bursts), first + bursts[-1] + 1
+            self.sent, self._last_sent = self.sent + len(bursts), self._position + bursts[-1] + 1
+        self._position += len(samples)
         with self._lock:
             self._spectrogram.feed(samples, bursts)
         if self._scanner:
@@ -89,7 +109,8 @@ class frame_display(gr.sync_block):
         return len(samples)
 
     def stop(self) -> bool:
-        if self._scanner:
+        # Unless its stream has ended, this may be only a lock(), in the middle of a frame.
+        if self._scanner and self.gateway.detail().done():
             self._show(*self._scanner.flush())
         return True
 

@@ -33,22 +33,27 @@ class Rolling:
     def __init__(self, span: int) -> None:
         self._step = max(1, span // self._COLUMNS)
         self._columns: deque[NDArray[Any]] = deque(maxlen=self._COLUMNS)
-        self._held: Samples = np.empty(0, np.complex64)
+        self._held: list[Samples] = []  # joined only once they fill a column, which may be long
+        self._held_count = 0
         self._made = self._shown = 0  # columns
         self.span = self._step * self._COLUMNS
 
     def feed(self, samples: Samples, bursts: list[int]) -> None:
-        held = np.concatenate([self._held, samples])
+        self._held.append(samples.copy())
+        self._held_count += len(samples)
         reach = max(self._step, self._BINS)
-        count = max(0, (len(held) - reach) // self._step + 1)
-        if count:
-            spectra = min(self._MOST_SPECTRA, reach // self._BINS)
-            starts = self._step * np.arange(count)[:, None] + reach // spectra * np.arange(spectra)
-            windows = np.lib.stride_tricks.sliding_window_view(held, self._BINS)[starts]
-            powers = np.mean(_magnitudes(windows, self._BINS) ** 2, axis=1)
-            self._columns.extend(10 * np.log10(powers + 1e-30).astype(np.float32))
-            self._made += count
-        self._held = held[count * self._step :]
+        if self._held_count < reach:
+            return
+        held = np.concatenate(self._held)
+        count = (len(held) - reach) // self._step + 1
+        spectra = min(self._MOST_SPECTRA, reach // self._BINS)
+        starts = self._step * np.arange(count)[:, None] + reach // spectra * np.arange(spectra)
+        windows = np.lib.stride_tricks.sliding_window_view(held, self._BINS)[starts]
+        powers = np.mean(_magnitudes(windows, self._BINS) ** 2, axis=1)
+        self._columns.extend(10 * np.log10(powers + 1e-30).astype(np.float32))
+        self._made += count
+        self._held = [held[count * self._step :]]
+        self._held_count = len(self._held[0])
 
     def take_picture(self) -> Picture | None:
         """None if there is nothing new."""

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import fscss_python as native
-from .._checks import Samples, flat_samples, real_number
+from .._checks import Samples, flat_samples, real_number, whole_number
 from .._link import Frame
 from .._settings import RxSettings
 from .._text import with_prefix
@@ -135,6 +135,8 @@ class Scanner:
 
     def skip(self, count: int) -> list[Frame | Preamble]:
         """The same, and count so many samples that will not be fed."""
+        if (count := whole_number("count", count)) < 0:
+            raise ValueError(f"count must be 0 or more samples, not {count}")
         found = self.flush()
         self.skipped += count
         self._began = self.position = self.position + count

@@ -61,6 +61,10 @@ class Survey(ExitStack):
             self.scanner = Scanner(opened.sample_rate, center_freq=opened.center_freq, **search)
             self.push(stack.pop_all())
 
+    def stop(self) -> None:
+        """End the finds as the end of a file would. Any thread or signal handler may call it."""
+        self.source.stop()
+
     def __iter__(self) -> Iterator[Frame | Preamble]:
         return self.finds()
 
