@@ -96,6 +96,20 @@ def test_tx_sends_again_after_it_has_finished():
     assert listener.stats.frames == 24
 
 
+@pytest.mark.parametrize("halt", [pause, restart])
+def test_a_run_still_ends_if_tx_had_finished_before_a_halt(halt):
+    graph, gate, length = gr.top_block(), slow_sink(keeps=False), len(bursts([b"x"]))
+    graph.connect(sender := sending([b"x"] * 2, burst_tags=True), gate)
+    graph.connect(sender, other := blocks.head(gr.sizeof_gr_complex, 1 << 40), blocks.null_sink(8))
+
+    def once_finished(graph):
+        until(lambda: other.nitems_written(0) == 2 * length)
+        halt(graph)
+
+    run_with_pauses(graph, gate, [length + 100], once_finished)
+    assert gate.passed == 2 * length + 100 * (halt is restart)
+
+
 def test_tx_repeats_the_frames_that_a_stop_cut_and_keeps_the_rest(capfd):
     sent, graph, gate = random_payloads(30, 3), gr.top_block(), slow_sink()
     graph.connect(sender := sending(sent, sf=5), gate)
@@ -214,6 +228,85 @@ def test_the_prototypes_go_on_after_a_pause():
 
     run_with_pauses(graph, bits, [240], halt)
     assert hard.items == word * 50
+
+
+def test_the_test_source_goes_on_after_a_pause_and_begins_again_after_a_stop():
+    """GNU Radio drops what waits behind a Python block, so a pause leaves out one buffer."""
+    sender = measure.test_source(measure.Schedule.of(levels=0, frames=2), sf=5, tail=100)
+    whole = np.pad(sender.signal.samples(), (0, 100))
+    graph, gate = gr.top_block(), slow_sink()
+    graph.connect(sender, gate)
+    run_with_pauses(graph, gate, [1234])
+    rest = gate.items[1234:]
+    assert len(rest) > len(whole) - 20_000 > 0 and np.array_equal(rest, whole[-len(rest) :])
+    assert len(gate.items) <= len(whole)
+
+    gate.limit, gate.passed, gate.items = 0, 0, []
+    run_with_pauses(graph, gate, [1234], restart)
+    assert np.array_equal(gate.items, [*whole[:1234], *whole])
+
+
+def test_each_run_of_a_measurement_has_its_own_counts():
+    schedule, link = measure.Schedule.of(levels=0, frames=4), {"sf": 5, "sample_rate": 250e3}
+    graph, counter = gr.top_block(), measure.error_counter(detectors="greedy", **link)
+    sender, cable = measure.test_source(schedule, **link), blocks.multiply_const_cc(1)
+    graph.connect(sender, cable, counter)
+    for gain_db in (0, -20):
+        cable.set_k(10 ** (gain_db / 20))
+        graph.run()
+        assert [(point.frames, point.frame_errors) for point in counter.results.points] == [(4, 0)]
+        assert counter.results.diagnosis.gain_db == pytest.approx(gain_db, abs=0.1)
+
+
+def test_the_error_counter_keeps_a_stopped_runs_counts_and_then_counts_anew():
+    schedule = measure.Schedule.of(levels=0, frames=6, burst_frames=2)
+    run = measure.TestSignal(schedule, sample_rate=250e3).samples()
+    cut = 5 * len(run) // 6
+    air, graph = radio(np.concatenate([run[:cut], run])), gr.top_block()
+    counter = measure.error_counter(sample_rate=250e3, detectors="greedy", csv="air.csv")
+    graph.connect(air, counter)
+
+    def halt(graph):
+        until(lambda: counter.nitems_read(0) == air.passed)
+        restart(graph)
+        assert Path("air.csv").read_text().count("measured") == 1
+
+    run_with_pauses(graph, air, [cut], halt)
+    assert [(point.frames, point.frame_errors) for point in counter.results.points] == [(6, 0)]
+
+
+def displayed(halt, place, **options):
+    """Two frames, each 20,000 samples after a start, and a halt at a place after the first."""
+    one = np.pad(bursts([b"x"]), 20_000)
+    air, graph = radio(np.tile(one, 2)), gr.top_block()
+    graph.connect(air, display := fscss.frame_display(500e3, span=0.9, **options))
+
+    def when_shown(graph):
+        until(lambda: display.nitems_read(0) == air.passed)
+        halt(graph)
+
+    run_with_pauses(graph, air, [len(one) + place], when_shown)
+    picture, finds = display.take_news()
+    return len(one), picture.start + picture.length, [find.sample for find in finds]
+
+
+def test_the_frame_display_loses_no_frame_to_a_pause():
+    length, end, starts = displayed(pause, 35_000, scan=True)
+    assert starts == [20_000, length + 20_000] and 0 <= 2 * length - end < 500
+
+
+def test_the_frame_display_begins_at_time_0_again_as_rx_does():
+    length, end, starts = displayed(restart, 0, scan=True)
+    assert starts == [20_000] and 0 <= length - end < 500
+
+
+def test_the_frame_display_counts_no_frame_as_lost_that_is_still_on_its_way():
+    sent, graph, gate = [b"x"] * 3, gr.top_block(), slow_sink(keeps=False)
+    graph.connect(sender := sending(sent, burst_tags=True), gate)
+    graph.connect(sender, display := fscss.frame_display(500e3, "burst", span=0.01))
+    run_with_pauses(graph, gate, [len(bursts(sent[:2])) - 1000])
+    display._show(*fscss.receive(bursts(sent[:2])))
+    assert (display.sent, display.received, display.lost) == (3, 2, 0)
 
 
 def test_the_error_counter_counts_on_after_a_pause():

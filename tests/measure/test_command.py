@@ -5,12 +5,13 @@ import csv
 import os
 import signal
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio import blocks
-from gnuradio.fscss import measure
+from gnuradio.fscss import io, measure
 from support.commands import FSCSS, called, private_network, run
 from support.radios import FREQ, MOCK_RATE, SOAPY, USRP, log
 from support.runs import noisy
@@ -32,13 +33,14 @@ def counts(path="air.csv"):
 def test_from_a_recording_to_the_pictures_and_again_from_its_record():
     called("measure", "send", "--to", "sent.cf32", "--chirps", "1,2", *SHORT)
     noisy(np.fromfile("sent.cf32", "c8"), 0.5).tofile("air.cf32")
-    outputs = "--csv air.csv --plot air.png --diagnosis link.svg --record kept".split()
+    outputs = "--csv air.csv --plot air.svg --diagnosis link.png --record kept".split()
     done = called(*"measure receive --from air.cf32 --detector greedy,kmax".split(), *outputs)
     assert [(row["K"], row["level_db"], row["detector"]) for row in rows()] == [
         (k, level, name) for k in "12" for level in ("0", "-8") for name in ("greedy", "kmax")
     ]
     assert b"implementation loss of K=2 kmax: " in done.stdout
-    assert Path("air.png").read_bytes()[1:4] == b"PNG" and "<svg" in Path("link.svg").read_text()
+    assert Path("link.png").read_bytes()[1:4] == b"PNG"
+    assert "Error rates: SF7, 125 kHz" in Path("air.svg").read_text()
     with measure.Listener("kept.sigmf-meta", detectors="greedy,kmax") as listener:
         listener.run().write_csv("again.csv")
     assert rows("again.csv") == rows()
@@ -95,6 +97,8 @@ def test_a_stopped_sender_announces_the_end():
         ("--from quiet.cf32 --to quiet.cf32", "quiet.cf32"),
         ("--from quiet.cf32 --to x.cf32 --csv x.cf32", "x.cf32"),
         ("--from quiet.cf32 --to -", "--csv"),
+        ("--to x.cf32", "fscss measure send"),
+        ("--from quiet.cf32", "fscss measure receive"),
     ],
 )
 def test_a_bad_option_is_refused_before_anything_is_written(options, cause):
@@ -133,3 +137,20 @@ def test_the_blocks():
     counter = measure.error_counter(sample_rate=250e3, detectors="greedy", csv="air.csv")
     run_chain(source, blocks.multiply_const_cc(0.1j), counter)  # the counter ends it
     assert counts() == [(6, 0)] and counter.results.diagnosis.gain_db == pytest.approx(-20, abs=0.1)
+
+
+def test_blocks_check_their_files_without_opening_a_pipe():
+    os.mkfifo("unread.csv")
+    measure.error_counter(csv="unread.csv"), io.file_receiver("unread.csv")
+    with pytest.raises(ValueError, match="a.png"):
+        measure.error_counter(plot="a.png", diagnosis="a.png")
+    with pytest.raises(FileNotFoundError):
+        measure.error_counter(csv="nowhere/air.csv")
+
+
+def test_counts_that_cannot_be_written_leave_the_earlier_file():
+    results = measure.analyse(measure.TestSignal(THREE_BURSTS).samples())
+    results.write_csv("air.csv")
+    with pytest.raises(AttributeError):
+        replace(results, points=(None,)).write_csv("air.csv")
+    assert counts() == [(6, 0)]

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .._optional import figures
 from .._text import printable
-from ..io import StagedFile, write_whole
+from ..io import check_writable, write_whole
 
 if TYPE_CHECKING:
     from .waterfall import Box, Waterfall
@@ -42,8 +42,7 @@ def check_picture_path(path: str) -> None:
     """So that a long run does not end in this error."""
     _kind_of(path)
     figures.load()
-    if not os.path.exists(path) or os.path.isfile(path) or os.path.isdir(path):  # a pipe would wait
-        StagedFile(path).discard()
+    check_writable(path)
 
 
 def _plain(text: str) -> str:

@@ -2,7 +2,6 @@
 """What `fscss measure`, `measure send` and `measure receive` do: progress, Ctrl-C and outputs."""
 
 import argparse
-import io
 import math
 import signal
 import sys
@@ -14,7 +13,7 @@ from typing import Any
 from .. import measure
 from .._optional import tqdm
 from .._text import counted, duration, with_prefix
-from ..io import PIPE, StagedFile, is_stdout, is_stream, refuse_overwriting, write_whole
+from ..io import PIPE, check_writable, is_stdout, refuse_overwriting
 from ..io.radio import is_radio
 from ..sim import check_plot_path
 from ..station import SampleBlock
@@ -94,8 +93,7 @@ def _check_outputs(args: argparse.Namespace) -> None:
     for picture in filter(None, (args.plot, args.diagnosis)):
         check_plot_path(picture)
     for path in filter(None, (args.csv, args.plot, args.diagnosis)):
-        if not is_stream(path):
-            StagedFile(path).discard()
+        check_writable(path)
 
 
 def _open(
@@ -148,8 +146,7 @@ def _write_counts(args: argparse.Namespace, results: measure.Results) -> None:
         results.write_csv(sys.stdout)
         sys.stdout.flush()
     else:
-        results.write_csv(text := io.StringIO())
-        write_whole(args.csv, text.getvalue().encode())
+        results.write_csv(args.csv)
 
 
 def _conclude(args: argparse.Namespace, results: measure.Results, told: list[str]) -> None:
@@ -162,7 +159,7 @@ def _conclude(args: argparse.Namespace, results: measure.Results, told: list[str
         note("simulating the same curves")
     curves = measure.compare(results)
     if args.plot and curves:
-        measure.plot_curves(curves, args.plot)
+        measure.plot_curves(curves, args.plot, title=f"Error rates: {results.label}")
     stdout_is_taken = is_stdout(args.csv or PIPE) or (args.to is not None and is_stdout(args.to))
     say = note if stdout_is_taken else print
     for line in measure.report(results, curves):

@@ -21,7 +21,7 @@ from ..io import (
     recorder_files,
     refuse_overwriting,
 )
-from ..station import SampleBlock, SampleSource, mirrored
+from ..station import SampleBlock, SampleSource
 from .console import note
 
 
@@ -44,20 +44,6 @@ def _check(args: argparse.Namespace, source: SampleSource, other_inputs: Sequenc
     refuse_overwriting(outputs=[PIPE, pcap, args.plot, *recorded], inputs=[*inputs, *other_inputs])
     if args.plot is not None:
         check_picture_path(args.plot)
-
-
-def _recorder(path: str, source: SampleSource, settings: RxSettings | None) -> Recorder:
-    offset = None
-    if settings and len({channel.offset for channel in settings.all_channels}) == 1:
-        offset = mirrored(settings.offset, settings.invert_iq)
-    return Recorder(
-        path,
-        source.sample_rate,
-        center_freq=source.center_freq,
-        offset=offset,
-        max_cfo=settings.max_cfo if settings else None,
-        say=note,
-    )
 
 
 class Outputs(ExitStack):
@@ -88,7 +74,7 @@ class Outputs(ExitStack):
             if args.pcap is not None:
                 self._pcap = stack.enter_context(closing(PcapWriter(args.pcap, note)))
             if args.record is not None:
-                recorder = _recorder(args.record, source, settings)
+                recorder = source.recorder(args.record, settings, note)
                 self._annotated = self.recorder = stack.enter_context(closing(recorder))
             self.push(stack.pop_all())
         #: Where the frames' lines go.

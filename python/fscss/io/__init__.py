@@ -31,7 +31,11 @@ from ._recordings.formats import (
 from ._recordings.reader import RecordingReader, open_recording
 from ._recordings.recorder import Recorder as Recorder, recorder_files as recorder_files
 from ._recordings.writer import RecordingWriter, create_recording
-from ._staged import StagedFile as StagedFile, write_whole as write_whole
+from ._staged import (
+    StagedFile as StagedFile,
+    check_writable as check_writable,
+    write_whole as write_whole,
+)
 from ._transfer import (
     DEFAULT_FRAME_SIZE as DEFAULT_FRAME_SIZE,
     FileAssembler,

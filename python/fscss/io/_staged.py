@@ -8,7 +8,7 @@ import secrets
 import shutil
 from typing import BinaryIO
 
-from ._paths import naming, output_descriptor
+from ._paths import is_stream, naming, output_descriptor
 
 
 class StagedFile:
@@ -69,6 +69,13 @@ class StagedFile:
 
     def __exit__(self, *_: object) -> None:
         self.discard()
+
+
+def check_writable(path: str) -> None:
+    """Fail now, and not after a long run. A pipe is not tried, since that would wait for its reader
+    and then end its input."""
+    if not is_stream(path):
+        StagedFile(path).discard()
 
 
 def write_whole(path: str, data: bytes) -> None:

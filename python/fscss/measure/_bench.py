@@ -12,8 +12,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..io import PIPE, Recorder, recorder_files, refuse_overwriting
-from ..station import Destination, SampleBlock, SampleSink, SampleSource, mirrored
+from ..io import PIPE, recorder_files, refuse_overwriting
+from ..station import Destination, SampleBlock, SampleSink, SampleSource
 from ..station._places import Place, is_pipe, log, name_of
 from ._analyser import USUAL_DETECTOR, Analyser, checked_detectors, checked_snrs
 from ._results import Results
@@ -133,18 +133,18 @@ class Listener(ExitStack):
     def run(self, on_block: Callable[[SampleBlock], object] | None = None) -> Results | None:
         """Returns when the run or the source has ended, or after stop(). None if no frame was
         counted. After an exception, ``analyser.finish()`` gives what had been."""
-        source, analyser, settings = self.source, self.analyser, self.analyser.settings
+        source, analyser, recorder = self.source, self.analyser, None
         with ExitStack() as stack:
-            recorder = stack.enter_context(closing(self._recorder())) if self._record else None
+            if self._record is not None:
+                recorder = source.recorder(self._record, analyser.settings)
+                stack.enter_context(closing(recorder))
             over_at = math.inf
             for block in source:
                 if block.retuned and block.start:
                     log.warning("the recording is retuned, and the rest of it is left out")
                     break
                 if recorder:
-                    if block.time is not None:
-                        recorder.mark(settings.center_freq, block.time)
-                    recorder.write(block.samples)
+                    block.save(recorder)
                 analyser.feed(block.samples)
                 if on_block:
                     on_block(block)
@@ -163,17 +163,6 @@ class Listener(ExitStack):
             return 0.0
         schedule = self.analyser.schedule
         return math.inf if self.source.files or not schedule or schedule.duty_cycle < 1 else _LINGER
-
-    def _recorder(self) -> Recorder:
-        settings = self.analyser.settings
-        return Recorder(
-            self._record or "",
-            settings.sample_rate,
-            center_freq=self.source.center_freq,
-            offset=mirrored(settings.all_channels[0].offset, settings.invert_iq),
-            max_cfo=settings.max_cfo,
-            say=log.info,
-        )
 
 
 class Bench(ExitStack):

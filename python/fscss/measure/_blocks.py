@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A run's two ends as GNU Radio blocks."""
 
-import io
+import itertools
 import os
 from typing import Any
 
@@ -9,8 +9,9 @@ import numpy as np
 from gnuradio import gr
 
 from .._checks import Samples, whole_number
+from .._restarts import Runs
 from .._settings import RxSettings, TxSettings
-from ..io import StagedFile, write_whole
+from ..io import check_writable, refuse_overwriting
 from ..sim import check_plot_path
 from ._analyser import Analyser
 from ._curves import compare
@@ -18,7 +19,7 @@ from ._plots import plot_curves, plot_diagnosis
 from ._report import report
 from ._results import Results
 from ._schedule import Schedule
-from ._signal import TestSignal
+from ._signal import TestSignal, silence
 
 _DONE = -1  # what work() returns at the end of a stream
 _PROGRESS_STEPS = 10
@@ -28,6 +29,8 @@ OptionalPath = str | os.PathLike[str] | None
 
 class test_source(gr.sync_block):
     """Gives the samples of a TestSignal, whose arguments it takes, and ends.
+
+    Each start of the flowgraph sends the run from its beginning. After unlock() it goes on.
 
     tail: zeros after the run. A flowgraph that ends drops what its radio has not yet sent.
     """
@@ -42,16 +45,19 @@ class test_source(gr.sync_block):
         self._tail = whole_number("tail", tail)
         if self._tail < 0:
             raise ValueError(f"tail must be 0 or more samples, not {tail}")
-        self._pieces = iter(self.signal)
-        self._piece = np.empty(0, np.complex64)
+        self._runs = Runs()
+
+    def start(self) -> bool:
+        if self._runs.is_new(self):
+            self._pieces = itertools.chain(self.signal, silence(self._tail))
+            self._piece = np.empty(0, np.complex64)
+        return True
 
     def work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
         (out,) = outputs
         while not len(self._piece):
             if (piece := next(self._pieces, None)) is None:
-                out[: (count := min(len(out), self._tail))] = 0
-                self._tail -= count
-                return count or _DONE
+                return _DONE
             self._piece = piece
         count = min(len(out), len(self._piece))
         out[:count], self._piece = self._piece[:count], self._piece[count:]
@@ -62,7 +68,8 @@ class error_counter(gr.sync_block):
     """Feeds an Analyser, whose arguments it takes.
 
     When the run is over, or else when the flowgraph stops, it logs the outcome, keeps it in
-    ``results``, and writes the files that were named. If the flowgraph goes on, so does the count.
+    ``results``, and writes the files that were named. Each start of the flowgraph begins a new
+    count. After unlock() it goes on.
     """
 
     def __init__(
@@ -80,11 +87,24 @@ class error_counter(gr.sync_block):
         self._csv, self._plot, self._diagnosis = csv, plot, diagnosis
         for path in filter(None, (plot, diagnosis)):
             check_plot_path(path)
-        for path in filter(None, (csv, plot, diagnosis)):
-            StagedFile(os.fspath(path)).discard()  # fail now if the path cannot be written
+        paths = [os.fspath(path) for path in (csv, plot, diagnosis) if path]
+        refuse_overwriting(outputs=paths, inputs=[])
+        for path in paths:
+            check_writable(path)
         self._log = gr.logger("error_counter")
-        self._concluded = False
+        self._runs = Runs()
+        self._has_run = self._concluded = False
         self._steps_told = -1
+
+    def start(self) -> bool:
+        if self._runs.is_new(self) and self._has_run:
+            used = self.analyser
+            self.analyser = Analyser(
+                used.settings, detectors=used.detectors, add_noise=used.add_noise
+            )
+            self.results, self._concluded, self._steps_told = None, False, -1
+        self._has_run = True
+        return True
 
     def work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
         if self.analyser.over:
@@ -106,16 +126,16 @@ class error_counter(gr.sync_block):
     def _conclude(self, results: Results | None) -> None:
         self.results = results
         if not results:
-            self._log.error("; ".join(["no run was heard", *self.analyser.remarks]))
+            tell = self._log.error if self._concluded else self._log.warn
+            tell("; ".join(["no run has been heard", *self.analyser.remarks]))
             return
         if self._csv:
-            results.write_csv(text := io.StringIO())
-            write_whole(os.fspath(self._csv), text.getvalue().encode())
+            results.write_csv(self._csv)
         if self._diagnosis:
             plot_diagnosis(results, self._diagnosis)
         curves = compare(results)
         if self._plot and curves:
-            plot_curves(curves, self._plot)
+            plot_curves(curves, self._plot, title=f"Error rates: {results.label}")
         for line in report(results, curves):
             self._log.info(line)
         for line in results.warnings:

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from .._optional import figures
-from .._text import with_prefix
 from ..sim import ErrorRate, IndexModulation, theoretical_rates
 from ..sim._results.plots import Path, check_plot_path
 from ._curves import Curve
@@ -185,7 +184,7 @@ def plot_diagnosis(results: Results, path: Path, *, title: str | None = None) ->
         _at_least(axes, span)
     for axes in (*above, *below):
         axes.grid(alpha=0.4)
-    figure.suptitle(title or f"The link: SF{results.sf}, {with_prefix(results.bandwidth)}")
+    figure.suptitle(title or f"The link: {results.label}")
     if lines:
         figure.supxlabel("\n".join(lines), x=0.01, ha="left", color="firebrick", fontsize="medium")
     figure.savefig(path, dpi=100)

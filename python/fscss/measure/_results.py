@@ -2,10 +2,13 @@
 """What a run has counted, and its CSV file."""
 
 import csv
+import io
 import os
 from dataclasses import asdict, dataclass, fields
 from typing import Any, TextIO
 
+from .._text import with_prefix
+from ..io import write_whole
 from ..sim import ErrorRate
 from ..sim._results.intervals import clopper_pearson
 from ..sim._results.tables import csv_cell
@@ -56,6 +59,11 @@ class Results:
     warnings: tuple[str, ...]  #: the diagnosis' among them
 
     @property
+    def label(self) -> str:
+        """For example "SF7, 125 kHz"."""
+        return f"SF{self.sf}, {with_prefix(self.bandwidth)}"
+
+    @property
     def error_rates(self) -> list[ErrorRate]:
         """Those of bare symbols, as ``sim.error_rates()`` gives them."""
         return [point.rate for point in self.points if point.rate]
@@ -63,8 +71,8 @@ class Results:
     def write_csv(self, target: str | os.PathLike[str] | TextIO) -> None:
         """To a path or an open file: the columns of ``fscss sim``, and then those of frames."""
         if isinstance(target, str | os.PathLike):
-            with open(target, "w", newline="", encoding="utf-8") as file:
-                return self.write_csv(file)
+            self.write_csv(text := io.StringIO())
+            return write_whole(os.fspath(target), text.getvalue().encode())
         columns = [field.name for field in fields(ErrorRate)] + _OWN_COLUMNS
         writer = csv.DictWriter(target, columns, lineterminator="\n")
         writer.writeheader()

@@ -79,11 +79,11 @@ class TestSignal:
         duty, rate, written = DutyCycle(self.schedule.duty_cycle), self.settings.sample_rate, 0
         for pieces, airtime in map(self.burst, range(self.burst_count)):
             wait = max(0.0, duty.earliest_start(airtime) * rate - written) if duty.share < 1 else 0
-            yield from _silence(round(wait))
+            yield from silence(round(wait))
             yield from pieces
             written += round(wait) + round(airtime * rate)
             duty.sent(written / rate, airtime)
-        yield from _silence(round(duty.free_at * rate - written))
+        yield from silence(round(duty.free_at * rate - written))
 
     def samples(self) -> Samples:
         """The whole run in one array."""
@@ -111,6 +111,6 @@ class TestSignal:
         yield from _read(train, length - done)
 
 
-def _silence(count: int) -> Iterator[Samples]:
+def silence(count: int) -> Iterator[Samples]:
     for done in range(0, count, _CHUNK):
         yield np.zeros(min(_CHUNK, count - done), np.complex64)

@@ -2,7 +2,7 @@
 """Samples from a recording, a pipe or a radio, with their frequency and time."""
 
 import math
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from typing import Any, NamedTuple
@@ -22,7 +22,7 @@ from ._places import (
     refuse_format,
     refuse_radio_options,
 )
-from ._tuning import Tuning
+from ._tuning import Tuning, mirrored
 
 USUAL_BLOCK = 1 << 16  # samples; it stays in the cache
 
@@ -163,6 +163,25 @@ class SampleSource(ExitStack):
             parts.append(f"{rate} assumed, since no --rate was given")
         name = "" if self.radio else "stdin: " if self.name == PIPE else f"{self.name}: "
         return name + "; ".join(parts) if parts else ""
+
+    def recorder(
+        self,
+        path: Place,
+        settings: RxSettings | None = None,
+        say: Callable[[str], None] = log.info,
+    ) -> Recorder:
+        """A new recording to save its blocks in, which notes the channel of ``settings``."""
+        offset = None
+        if settings and len({channel.offset for channel in settings.all_channels}) == 1:
+            offset = mirrored(settings.all_channels[0].offset, settings.invert_iq)
+        return Recorder(
+            name_of(path),
+            self.sample_rate,
+            center_freq=self.center_freq,
+            offset=offset,
+            max_cfo=settings.max_cfo if settings else None,
+            say=say,
+        )
 
     def stop(self) -> None:
         """End the blocks as the end of a file would. Any thread or signal handler may call it."""

@@ -16,4 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.to is None or args.source is None:
+        raise ValueError(
+            "give both --to and --from, or use `fscss measure send` or `fscss measure receive`"
+        )
     return run_measurement(args)

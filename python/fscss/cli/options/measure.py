@@ -34,8 +34,7 @@ def _steps(text: str) -> list[float]:
     return levels(text)
 
 
-def _add_sending_options(parser: argparse.ArgumentParser, required: bool) -> None:
-    group = parser.add_argument_group("sending" if required else "sending too, in this process")
+def _add_sending_options(group: Any, required: bool) -> None:
     add = group.add_argument
     add("--to", required=required, metavar="DEST", help=device_options.PLACES)
     add("--chirps", type=whole_numbers, metavar="LIST", help="K of the paper's symbols (default 2)")
@@ -60,8 +59,7 @@ def _add_sending_options(parser: argparse.ArgumentParser, required: bool) -> Non
     add("--tx-antenna", metavar="NAME", help="to send, where --antenna is to receive")
 
 
-def _add_receiving_options(parser: argparse.ArgumentParser, required: bool) -> None:
-    group = parser.add_argument_group("receiving" if required else "receiving too, in this process")
+def _add_receiving_options(group: Any, required: bool) -> None:
     add = group.add_argument
     add("--from", dest="source", required=required, metavar="SRC", help=device_options.PLACES)
     add("--detector", type=names, metavar="LIST", help="optimal (default), greedy, coherent, kmax")
@@ -82,17 +80,17 @@ def _add_receiving_options(parser: argparse.ArgumentParser, required: bool) -> N
 def add_measure_options(
     parser: argparse.ArgumentParser, *, send: bool = False, receive: bool = False
 ) -> None:
-    """Both ends' options. ``send`` and ``receive`` say which must be used, and so come first."""
+    """Both ends' options. Those of the ends that are named come first."""
     parser.add_argument("--quiet", action="store_true", help="show no progress")
-    ends = [(_add_sending_options, send), (_add_receiving_options, receive)]
-    for add_options, required in ends:
-        if required:
-            add_options(parser, True)
+    ends = [("sending", _add_sending_options, send), ("receiving", _add_receiving_options, receive)]
+    for title, add_options, is_named in ends:
+        if is_named:
+            add_options(parser.add_argument_group(title), required=send != receive)
     add_named_options(parser.add_argument_group("channel"), tx=_CHANNEL)
     device_options.add_device_options(parser)
-    for add_options, required in ends:
-        if not required:
-            add_options(parser, False)
+    for title, add_options, is_named in ends:
+        if not is_named:
+            add_options(parser.add_argument_group(f"{title} too, in this process"), required=False)
 
 
 def _given(args: argparse.Namespace, options: Any) -> dict[str, Any]:

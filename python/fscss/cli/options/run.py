@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from ...io import PIPE, StagedFile, is_stream, refuse_overwriting, write_whole
+from ...io import PIPE, check_writable, is_stream, refuse_overwriting, write_whole
 from ...sim import Runner, check_plot_path, write_csv
 from ..console import note
 from .units import positive_count
@@ -38,11 +38,10 @@ def check_result_paths(args: argparse.Namespace) -> None:
         outputs=[args.csv, args.plot, _checkpoint(args, args.csv)],
         inputs=[getattr(args, "codebook", None)],
     )
-    if not is_stream(args.csv):
-        StagedFile(args.csv).discard()
+    check_writable(args.csv)
     if args.plot:
         check_plot_path(args.plot)
-        StagedFile(args.plot).discard()
+        check_writable(args.plot)
 
 
 def write_results(rows: Sequence[Any], args: argparse.Namespace) -> None:

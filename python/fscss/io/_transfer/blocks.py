@@ -11,7 +11,7 @@ from gnuradio import gr
 
 from ..._restarts import Runs
 from ..._text import counted
-from .._staged import StagedFile, write_whole
+from .._staged import check_writable, write_whole
 from .assembler import FileAssembler
 from .format import DEFAULT_FRAME_SIZE, MAX_FRAMES, frame_count
 from .sender import file_payloads, read_file, repair_count
@@ -65,7 +65,7 @@ class file_receiver(gr.basic_block):
     def __init__(self, path: str | os.PathLike[str]) -> None:
         super().__init__("file_receiver", None, None)
         self._path = os.fspath(path)
-        StagedFile(self._path).discard()  # fail now if the path cannot be written
+        check_writable(self._path)
         self._assembler = FileAssembler()
         self._log = gr.logger("file_receiver")
         self._partial: str | None = None  # of a stop that may be a pause

@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from ...io import StagedFile, is_stream, naming
+from ...io import StagedFile, check_writable, is_stream, naming
 from .coding import Run
 from .messages import SYMBOL, FileId, address_of
 
@@ -62,9 +62,8 @@ class DiskInbox(Inbox):
         self._is_stream = is_stream(path)
         self._stem = "fscss-received" if self._is_stream else path
         # Refuse a bad path before the transfer, and not in the middle of it.
-        if not self._is_stream:
-            StagedFile(path).discard()
-        StagedFile(self._journal_of(FileId(bytes(8), 0))).discard()
+        check_writable(path)
+        check_writable(self._journal_of(FileId(bytes(8), 0)))
         super().__init__(_machine_name() + os.fsencode(os.path.realpath(self._stem)))
         self.journal: str | None = None  #: its path, once it holds something
         self._file: FileId | None = None
