@@ -168,3 +168,10 @@ def test_the_search_from_python_and_its_stop():
     (best,) = suggest_settings("a.cf32", sample_rate=500e3, sf=6)
     assert (best.changes, best.frames, best.other_links) == ({"offset": -1e5}, 1, 1)
     assert suggest_settings("a.cf32", sf=6, should_stop=lambda: True) == []
+
+
+def test_a_wide_band_of_noise_is_not_searched_unasked(monkeypatch):
+    monkeypatch.setattr("gnuradio.fscss._scan.suggestions.suggest_settings", None)
+    np.random.default_rng(0).integers(-20, 21, 400_000, np.int8).tofile("quiet.cs8")
+    error = called(*"rx --from quiet.cs8 --rate 8M --offset -1M,1M".split()).stderr
+    assert "`fscss scan` searches the whole band" in error

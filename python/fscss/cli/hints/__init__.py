@@ -13,6 +13,7 @@ from .flags import advice
 __all__ = ["Clues", "hints"]
 
 _SLOW_SEARCH = 1 << 20  # samples, whose search takes long enough to be announced
+_WIDE_RATE = 4e6  # Hz
 
 
 def _working_options(source: SampleSource, told: Mapping[str, Any], clues: Clues) -> list[str]:
@@ -36,12 +37,23 @@ def _working_options(source: SampleSource, told: Mapping[str, Any], clues: Clues
     return lines
 
 
+def _is_quiet_band(source: SampleSource, clues: Clues) -> bool:
+    """Many channels of a wide recording, with no sign of a signal. Its search would take far longer
+    than listening did."""
+    settings = source.settings
+    is_band = settings and len(settings.all_channels) > 1 and source.sample_rate > _WIDE_RATE
+    return bool(is_band) and not clues.frames and clues.likeliest_sample is None
+
+
 def hints(source: SampleSource, told: Mapping[str, Any], clues: Clues) -> Iterator[str]:
     """For a run that has ended. ``told`` are the keywords that it listened with."""
     if not source.samples_read or (clues.frames and not clues.is_off_frequency):
         return
     can_reread = source.files and not source.stopped
-    if can_reread and (options := _working_options(source, told, clues)):
+    if can_reread and _is_quiet_band(source, clues):
+        yield clues.describe()
+        yield "`fscss scan` searches the whole band, with any settings"
+    elif can_reread and (options := _working_options(source, told, clues)):
         yield from options
     elif not clues.frames:
         yield clues.describe()
