@@ -9,8 +9,10 @@ parameters:
     label: Channel
     dtype: string
     default: 'white'
-    options: ['white', 'fading', 'echo', 'hills', 'tone', 'fsk', 'pulses']
-    option_labels: ['White noise', 'Fading', 'Echo', 'Hills', 'Tone', 'FSK', 'Pulses']
+    options: ['white', 'fading', 'echo', 'hills', 'tone', 'fsk', 'pulses', 'warm-up', 'far-echo',
+        'bursts']
+    option_labels: ['White noise', 'Fading', 'Echo', 'Hills', 'Tone', 'FSK', 'Pulses', 'Warm-up',
+        'Far echo', 'Wide FSK bursts']
 -   id: snr_db
     label: SNR (dB)
     dtype: real

@@ -47,6 +47,8 @@ class Point:
 
 @dataclass(frozen=True)
 class Results:
+    """What a receiver has counted and measured of a run."""
+
     schedule: Schedule
     sf: int
     bandwidth: float  #: Hz

@@ -70,6 +70,7 @@ def detect_indices(
 def detect(
     samples: ArrayLike, book: Codebook, detector: str = "greedy", h: ArrayLike = 1
 ) -> NDArray[np.uint64]:
+    """The message of each symbol in the samples, by the named detector."""
     return book.message(detect_indices(dechirp(samples, book.size), book, detector, h))
 
 

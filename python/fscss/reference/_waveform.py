@@ -22,6 +22,7 @@ def waveform(sets: ArrayLike, size: int) -> Signal:
 
 
 def modulate(messages: ArrayLike, book: Codebook) -> Signal:
+    """The chips of each message, at one sample a chip."""
     return waveform(book.indices(messages), book.size)
 
 

@@ -12,6 +12,8 @@ _TICK = 0.01  # s, KISS's unit of time
 
 @dataclass
 class ChannelAccess:
+    """The parameters of p-persistent CSMA, as KISS clients set them."""
+
     persistence: int = 63  # a clear slot is taken with a chance of (persistence + 1) / 256
     slot_time: float = 0.1  # s
     tx_delay: float = 0.1  # s, for the station that has just sent to turn back to receiving
