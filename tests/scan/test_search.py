@@ -150,6 +150,18 @@ def test_a_frame_with_no_header():
     assert found.payload_length == 14
 
 
+@pytest.mark.parametrize("sf, gap", [(5, 0.02), (6, 0.02), (6, 0)])
+def test_frames_with_no_header_whose_symbols_pass_for_preambles(sf, gap):
+    link = {"implicit_header": True, "code_rate": "4/8", "sf": sf, **LORA}
+    sent = [np.random.default_rng(seed).bytes(40) for seed in range(4)]
+    period = fscss.Transmitter(**link).info(40).airtime + gap
+    band = Band(250e3, 4 * period + 0.03)
+    for number, payload in enumerate(sent):
+        band.add(payload, 5, at=0.002 + number * period, **link)
+    found = band.scan(bandwidth=125e3, sf=sf)
+    assert [frame.payload for frame in found] == sent and not found.preambles
+
+
 def test_frames_are_grouped_into_links():
     band = Band(500e3, 0.25)
     for number, offset in enumerate((100e3, 115e3, -100e3, 85e3)):

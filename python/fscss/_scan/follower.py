@@ -9,7 +9,7 @@ from typing import Any
 from .._checks import Samples
 from .._link import Frame, Receiver
 from .._settings import TxSettings
-from .channel import TunedChannel
+from .channel import Measurement, Stretch, TunedChannel
 from .finds import Find, Preamble
 from .headerless import decode_headerless
 
@@ -181,10 +181,8 @@ class Follower:
         is_quiet = self._now > max(run.last, self._last_busy) + _QUIET * self.symbol
         return (is_quiet and self._now > run.due) or self._is_overdue(run)
 
-    def _examine(self, run: Run, is_last: bool) -> list[Find]:
-        """Settle a run that gave no frame, unless its signal goes on."""
-        later = (other.first for other in self.runs if other.first > run.last)
-        next_preamble = min(later, default=math.inf) - _DELAY * self.symbol
+    def _measure(self, run: Run, next_preamble: float) -> tuple[Measurement | None, Stretch, float]:
+        """Its preamble if that is beyond doubt, the stretch that was searched, and its end."""
         end = max(next_preamble, run.last + _QUIET * self.symbol)
         stretch = self._channel.stretch(self._start_of(run), end)
         own = (
@@ -192,7 +190,20 @@ class Follower:
             for each in self._channel.measure(stretch)
             if _PREAMBLE_ENDS[0] < (each.end - run.last) / self.symbol < _PREAMBLE_ENDS[1]
         )
-        measured = max(own, key=lambda each: each.preamble.rssi_dbfs, default=None)
+        return max(own, key=lambda each: each.preamble.rssi_dbfs, default=None), stretch, end
+
+    def _next_true_preamble(self, after: Measurement) -> float:
+        later = self._channel.measure(self._channel.stretch(after.end))
+        return min((each.preamble.sample for each in later), default=math.inf)
+
+    def _examine(self, run: Run, is_last: bool) -> list[Find]:
+        """Settle a run that gave no frame, unless its signal goes on."""
+        later = (other.first for other in self.runs if other.first > run.last)
+        next_run = min(later, default=math.inf) - _DELAY * self.symbol
+        measured, stretch, end = self._measure(run, next_run)
+        if measured and not measured.has_ended and end < self._now:
+            # The next run may be only some of this frame's symbols.
+            measured, stretch, end = self._measure(run, self._next_true_preamble(measured))
         is_final = is_last or end < self._now or self._is_overdue(run)
         if measured and not measured.has_ended and not is_final:
             run.due = 2 * self._now - run.last
