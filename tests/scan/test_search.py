@@ -162,6 +162,14 @@ def test_frames_with_no_header_whose_symbols_pass_for_preambles(sf, gap):
     assert [frame.payload for frame in found] == sent and not found.preambles
 
 
+@pytest.mark.parametrize("length, ldro", [(100, "on"), (253, "off"), (254, "off"), (255, "off")])
+def test_a_long_frame_with_no_header(length, ldro):
+    link = {"implicit_header": True, "code_rate": "4/7", "ldro": ldro, "sf": 5, **LORA}
+    payload = np.random.default_rng(0).bytes(length)
+    found = Band(250e3, 0.25).add(payload, 20, **link).scan(bandwidth=125e3, sf=5)
+    assert [frame.payload for frame in found] == [payload] and not found.preambles
+
+
 def test_frames_are_grouped_into_links():
     band = Band(500e3, 0.25)
     for number, offset in enumerate((100e3, 115e3, -100e3, 85e3)):

@@ -26,6 +26,7 @@ _COVERED = 2  # times its length, that a frame beneath another may go on after i
 _SEARCH_DELAY = 512  # chips
 _LONGEST_FRAME = 17_000  # symbols times the SF: 1,024 bytes at rate 1/2
 _SAME_CHANNEL = 0.1  # bandwidths; with the detection's own error, a receiver still reaches it
+_FALSE_PREAMBLE_DEPTH = 3  # dB below a frame, at least, of one that its own symbols make
 LDRO_STRETCH = 2 / 3  # of its length, that the setting adds to a frame at SF5
 _LDRO_SYMBOL = 16e-3  # s, above which "auto" is "on"
 
@@ -193,8 +194,9 @@ class Follower:
         return max(own, key=lambda each: each.preamble.rssi_dbfs, default=None), stretch, end
 
     def _next_true_preamble(self, after: Measurement) -> float:
-        later = self._channel.measure(self._channel.stretch(after.end))
-        return min((each.preamble.sample for each in later), default=math.inf)
+        later = (each.preamble for each in self._channel.measure(self._channel.stretch(after.end)))
+        least = after.preamble.rssi_dbfs - _FALSE_PREAMBLE_DEPTH
+        return min((each.sample for each in later if each.rssi_dbfs > least), default=math.inf)
 
     def _examine(self, run: Run, is_last: bool) -> list[Find]:
         """Settle a run that gave no frame, unless its signal goes on."""

@@ -50,15 +50,24 @@ def _longest_payload(sender: TxSettings, symbols: int) -> int | None:
     return length if length > _LEAST_LENGTH and taken(length) >= symbols - _MISCOUNT else None
 
 
+def _likely_lengths(samples: Samples, sender: TxSettings, symbols: int) -> Iterator[int]:
+    if longest := _longest_payload(replace(sender, crc=False), symbols):
+        for overlong in _heard(samples, replace(sender, crc=False), longest):
+            yield from _crc_places(overlong.payload)
+    # No receiver can be told of a payload long enough to hold the CRCs of the two longest.
+    longest = _longest_payload(sender, symbols) or 0
+    yield from range(Transmitter(sender).max_payload - 1, longest + 1)
+
+
+def _heard(samples: Samples, sender: TxSettings, length: int) -> list[Frame]:
+    return receive(samples, sender.for_receiver(length), sync_word="any")
+
+
 def decode_headerless(samples: Samples, link: TxSettings, symbols: int) -> Frame | None:
     """The frame in the samples, if it has a good CRC. ``link`` needs no code rate or sync word."""
     for code_rate in _CODE_RATES:
-        sender = replace(link, phy="lora", implicit_header=True, crc=False, code_rate=code_rate)
-        if not (longest := _longest_payload(sender, symbols)):
-            continue
-        told = replace(sender.for_receiver(longest), sync_word="any")
-        for overlong in receive(samples, told):
-            for length in _crc_places(overlong.payload):
-                if frames := receive(samples, told, crc=True, payload_length=length):
-                    return frames[0]
+        sender = replace(link, phy="lora", implicit_header=True, crc=True, code_rate=code_rate)
+        for length in _likely_lengths(samples, sender, symbols):
+            if frames := _heard(samples, sender, length):
+                return frames[0]
     return None
