@@ -3,6 +3,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -85,7 +86,7 @@ class FramePoint:
         settings, channel = lasting_repr(self.settings), lasting_repr(self.channel)
         return f"FramePoint(settings={settings}, channel={channel}, length={self.length})"
 
-    @property
+    @cached_property  # the progress bar asks for every point's, after each unit of work
     def cost(self) -> int:
         return max(1, Transmitter(self.settings).info(self.length).samples // 4)
 
