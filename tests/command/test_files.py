@@ -63,7 +63,9 @@ def test_loopback_streams_its_rounds(monkeypatch):
 
 def test_loopback_reports_a_loss():
     random_file(300)
-    assert b"did not come back" in fscss("loopback", "file", "--snr", -25, status=1).stdout
+    new_user = {"HOME": str(Path.cwd())}  # whose first flowgraph GNU Radio may remark on
+    report = fscss("loopback", "file", "--snr", -25, status=1, env=new_user).stdout
+    assert b"did not come back" in report.splitlines()[0]
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from ... import Frame, Transmitter, TxSettings, rx, tx
 from ..._settings import USUAL_CFO
 from ..._text import counted, duration, with_prefix
 from ...io import PIPE, FileAssembler, read_file, refuse_overwriting
+from ...io.radio._driver_messages import silent_blocks
 from ...sim import LinkChannel, burst_channel
 from ..console import printable, progress, warn
 from ..options.channel import add_channel_options, channel_keywords
@@ -80,7 +81,8 @@ def _through_flowgraph(
     listener._block.set_log_level("error")  # it would explain lost frames on stdout
     graph = gr.top_block()
     graph.connect(sender, air, listener)
-    graph.start()
+    with silent_blocks():  # GNU Radio 3.10.12 reports a missing file at a user's first start
+        graph.start()
     try:
         for payload in payloads:
             sender.send(payload)
