@@ -46,7 +46,7 @@ FAST = Case("`fast`", _span(-6.5, -5.5), _FAST, length=255, share=0.5)
 LORA = Case("LoRa 4/5", _span(-12.5, -10.5), _LORA)
 PRESETS = (ROBUST, BALANCED, FAST, LORA)
 OTHER_LINKS = (
-    Case("`robust`, SF12", _span(-26, -24.5), {**_ROBUST, **_SF12}, share=0.5),
+    Case("`robust`, SF12", _span(-26, -24.5), {**_ROBUST, **_SF12}, share=0.2),
     Case("`balanced`, SF12", _span(-24, -22.5), _SF12, share=0.2),
     Case("Uncoded, K=1", _span(-9.5, -7.5), {"code_rate": "none", "chirps": 1}),
     Case("Uncoded, K=2", _span(-6.5, -4.5), {"code_rate": "none"}),
@@ -82,7 +82,7 @@ def _on_air(
             {**case.link, **link},
             channel,
             case.length,
-            0.2 if case is FAST else 1,
+            (0.2 if case is FAST else 1) * (0.5 if "sf" in link else 1),
         )
         for case in PRESETS
     )
@@ -216,13 +216,13 @@ SPOT_CHECKS = (
         255,
         0.1,
     ),
-    Case("LoRa 4/5, SF12, 437 MHz, 140 Hz/s", (-10,), {**_LORA, **_SF12}, _ORBIT, share=0.3),
+    Case("LoRa 4/5, SF12, 437 MHz, 140 Hz/s", (-10,), {**_LORA, **_SF12}, _ORBIT, share=0.1),
     Case(
         "The same at 62.5 kHz",
         (0,),
         {**_LORA, "sf": 12, "bandwidth": 62.5e3, "sample_rate": 125e3},
         _ORBIT,
-        share=0.3,
+        share=0.1,
     ),
 )
 ESTIMATES = Case("`balanced`", (-10, -5, 0, 10, 20))
