@@ -74,7 +74,8 @@ def test_any_rate_of_changes_loses_nothing(period, step, gap):
     changes = ({"offset": abs(n % 10 - 5) * step} for n in itertools.count())
     frames, stats = dragged(samples, period, changes)
     assert [frame.payload for frame in frames] == sent
-    assert (stats.frames, stats.preambles, stats.bad_headers, stats.bad_payloads) == (6, 6, 0, 0)
+    assert (stats.frames, stats.bad_headers, stats.bad_payloads) == (6, 0, 0)
+    assert 6 <= stats.preambles <= undisturbed(samples).preambles  # a payload can mimic one
 
 
 @pytest.mark.parametrize("invert_iq", [False, True])
