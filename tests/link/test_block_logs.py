@@ -93,7 +93,7 @@ def test_a_long_stall_leaves_the_back_pressure_on(capfd):
 
     listener = fscss.rx(on_frame=take, payload_hex=False, **link)
     run_chain(source(np.tile(bursts([b"x"], **link), 3000)), listener)
-    # The limit is 1,024, and up to three batches of 276 frames pass before it is felt.
+    # The limit is 1,024, and up to three buffers of 276 frames pass before it is felt.
     assert len(backlogs) == 3000 and 1024 < max(backlogs) < 1024 + 3 * 276
 
 

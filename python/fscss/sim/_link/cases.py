@@ -46,7 +46,7 @@ FAST = Case("`fast`", _span(-6.5, -5.5), _FAST, length=255, share=0.5)
 LORA = Case("LoRa 4/5", _span(-12.5, -10.5), _LORA)
 PRESETS = (ROBUST, BALANCED, FAST, LORA)
 OTHER_LINKS = (
-    Case("`robust`, SF12", _span(-26, -24.5), {**_ROBUST, **_SF12}, share=0.2),
+    Case("`robust`, SF12", _span(-26.5, -24.5), {**_ROBUST, **_SF12}, share=0.2),
     Case("`balanced`, SF12", _span(-24, -22.5), _SF12, share=0.2),
     Case("Uncoded, K=1", _span(-9.5, -7.5), {"code_rate": "none", "chirps": 1}),
     Case("Uncoded, K=2", _span(-6.5, -4.5), {"code_rate": "none"}),
@@ -54,7 +54,7 @@ OTHER_LINKS = (
 
 
 def _impaired(name: str, **channel: Any) -> Case:
-    return Case(name, _span(-10.5, -10), channel=channel, share=0.5)
+    return Case(name, _span(-11, -10), channel=channel, share=0.5)
 
 
 IMPAIRMENTS = (
