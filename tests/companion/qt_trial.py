@@ -2,6 +2,7 @@
 """Runs a compiled Qt example until it has shown what it is for. Usage: qt_trial.py NAME"""
 
 import importlib
+import os
 import re
 import signal
 import sys
@@ -85,4 +86,6 @@ window.show()
 globals()[name]()
 window.stop()
 window.wait()
-print("as expected")
+print("as expected", flush=True)
+# GRC never stops the threads of its function probes, which fail if they outlive the widgets.
+os._exit(0)
