@@ -17,11 +17,11 @@ std::vector<CoarseAcquisition> detect(const Samples& samples, int sf)
     history.append(samples.data(), samples.size());
     PreambleDetector detector(sf);
     const int size = 1 << sf;
-    volk::vector<Sample> on_time(size), late(size);
+    volk::vector<Sample> window(2 * size);
     std::vector<CoarseAcquisition> found;
     while (2 * (detector.position() + size + 8) < history.end()) {
-        coarse_filter(history, detector.position(), size, on_time.data(), late.data());
-        detector.scan(on_time.data(), late.data());
+        coarse_filter(history, detector.position(), size, window.data());
+        detector.scan(window.data());
         while (const auto acquisition = detector.take_acquisition())
             found.push_back(*acquisition);
     }

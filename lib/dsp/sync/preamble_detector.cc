@@ -8,6 +8,7 @@
 #include "dsp/sync/preamble_detector.h"
 
 #include <algorithm>
+#include <tuple>
 
 namespace gr::fscss::dsp
 {
@@ -74,9 +75,9 @@ void PreambleDetector::restart(std::int64_t chip)
     tracks_.clear();
 }
 
-float PreambleDetector::scan(const Sample* on_time, const Sample* late)
+float PreambleDetector::scan(const Sample* samples)
 {
-    const float power = spectra_.put(window_ % run_length, on_time, late);
+    const float power = spectra_.put(window_ % run_length, samples);
     for (Track& track : tracks_)
         if ((track.lack += lack(track, window_)) <= 0) {
             track.lack = 0;
@@ -95,7 +96,8 @@ std::optional<CoarseAcquisition> PreambleDetector::take_acquisition()
     };
     // While a strong run fills the windows, its skirts are runs of their own.
     const auto is_skirt = [this](const Track& track, const Track& of) {
-        return track.power < skirt_share * of.power && near(track, of, wide_skirt_chips);
+        return track.power < skirt_share * of.power &&
+               near(track.acquisition.start, of, wide_skirt_chips);
     };
     for (;;) {
         const auto place = std::find_if(tracks_.begin(), tracks_.end(), is_over);
@@ -137,32 +139,52 @@ float PreambleDetector::lack(const Track& track, std::int64_t window) const
     return 1 - std::min(power, std::max(clip, 2 * bar)) / bar;
 }
 
-std::optional<PreambleDetector::Track> PreambleDetector::judge(int cell) const
+void PreambleDetector::find_suspects()
 {
-    const float magnitudes = spectra_.magnitude_sum(cell);
-    // Phases that all agree could do no better than this.
-    if (magnitudes * magnitudes < threshold_ * run_length)
-        return std::nullopt;
-    Run run, clipped;
-    int filled = 0;
-    float strongest = 0;
-    for (int age = 0; age < run_length; ++age) {
-        run[age] = spectra_.value((window_ + 1 + age) % run_length, cell);
-        filled += std::norm(run[age]) > little;
-        strongest = std::max(strongest, std::norm(run[age]));
+    suspects_.clear();
+    for (const int cell : spectra_.cells_above(least_clipped_sum(sf_))) {
+        // Phases that all agree could do no better than this.
+        if (const float magnitudes = spectra_.magnitude_sum(cell);
+            magnitudes * magnitudes < threshold_ * run_length)
+            continue;
+        const Run run = spectra_.run((window_ + 1) % run_length, cell);
+        int filled = 0;
+        float strongest = 0, energy = 0;
+        for (const Sample value : run) {
+            filled += std::norm(value) > little;
+            strongest = std::max(strongest, std::norm(value));
+            energy += std::norm(value);
+        }
+        if (strongest <= data_chirp || filled >= least_filled)
+            suspects_.push_back({cell, energy, run});
     }
-    if (strongest > data_chirp && filled < least_filled)
-        return std::nullopt;
+    std::sort(suspects_.begin(), suspects_.end(), [](auto& a, auto& b) {
+        return std::tie(a.energy, a.cell) < std::tie(b.energy, b.cell);
+    });
+}
+
+/// Of a run with no fraction of a bin in its carrier offset.
+double PreambleDetector::start_of(int cell) const
+{
+    return position() + spectra_.chips_late(cell) - spectra_.bins_high(cell);
+}
+
+std::optional<PreambleDetector::Track> PreambleDetector::judge(const Suspect& suspect) const
+{
+    const auto& [cell, energy, run] = suspect;
+    Run clipped;
     for (int age = 0; age < run_length; ++age)
         clipped[age] = run[age] * std::sqrt(clip / std::max(clip, std::norm(run[age])));
     const PhaseSlope slope = fit_phase_slope(clipped);
     if (slope.power < threshold_ && spectra_.clipped_sum(cell) < sum_beyond_doubt)
         return std::nullopt;
 
-    const double start =
-        position() + spectra_.chips_late(cell) - (spectra_.bins_high(cell) - slope.cycles());
-    Track track{{start, slope.cycles()},   window_, window_, cell,
-                power_at(run, slope.step), window_};
+    Track track{{start_of(cell) + slope.cycles(), slope.cycles()},
+                window_,
+                window_,
+                cell,
+                power_at(run, slope.step),
+                window_};
     float lacking = 0;
     for (int back = 0; back < run_length - 1; ++back)
         if ((lacking += lack(track, window_ - back)) > track.lack) {
@@ -172,34 +194,48 @@ std::optional<PreambleDetector::Track> PreambleDetector::judge(int cell) const
     return track;
 }
 
+/// A strong run makes many suspects, and few of them need judging.
 void PreambleDetector::find_runs()
 {
+    const auto erase_if = [](auto& all, auto test) {
+        all.erase(std::remove_if(all.begin(), all.end(), test), all.end());
+    };
+    const auto strongest_seen = [this] {
+        return std::max_element(seen_.begin(), seen_.end(),
+                                [](auto& a, auto& b) { return a.power < b.power; });
+    };
+    find_suspects();
     seen_.clear();
-    for (const int cell : spectra_.cells_above(least_clipped_sum(sf_)))
-        if (const auto track = judge(cell))
-            seen_.push_back(*track);
-    for (std::size_t runs = 0; runs < max_runs_a_window && !seen_.empty(); ++runs) {
-        const Track best = *std::max_element(seen_.begin(), seen_.end(),
-                                             [](auto& a, auto& b) { return a.power < b.power; });
+    for (std::size_t runs = 0; runs < max_runs_a_window; ++runs) {
+        for (; !suspects_.empty() &&
+               (seen_.empty() || suspects_.back().energy > strongest_seen()->power);
+             suspects_.pop_back())
+            if (const auto track = judge(suspects_.back()))
+                seen_.push_back(*track);
+        if (seen_.empty())
+            return;
+        const Track best = *strongest_seen();
         follow(best);
-        seen_.erase(std::remove_if(seen_.begin(), seen_.end(),
-                                   [&](const Track& other) {
-                                       return near(other, best, skirt_chips) ||
-                                              other.power < skirt_share * best.power;
-                                   }),
-                    seen_.end());
+        const auto is_skirt = [&](double start, float power) {
+            return power < skirt_share * best.power || near(start, best, skirt_chips);
+        };
+        erase_if(seen_,
+                 [&](auto& other) { return is_skirt(other.acquisition.start, other.power); });
+        erase_if(suspects_,
+                 [&](auto& other) { return is_skirt(start_of(other.cell), other.energy); });
     }
 }
 
-bool PreambleDetector::near(const Track& a, const Track& b, double chips) const
+bool PreambleDetector::near(double start, const Track& other, double chips) const
 {
-    return std::abs(std::remainder(a.acquisition.start - b.acquisition.start, size_)) <= chips;
+    const double apart = start - other.acquisition.start;
+    return std::abs(apart - size_ * std::floor(apart / size_ + 0.5)) <= chips;
 }
 
 void PreambleDetector::follow(const Track& seen)
 {
     for (Track& track : tracks_) {
-        if (!near(seen, track, same_run_chips))
+        if (!near(seen.acquisition.start, track, same_run_chips))
             continue;
         if (seen.power >= about_as_strong * track.power) {
             track.acquisition = seen.acquisition;

@@ -31,8 +31,8 @@ public:
     /// Forget all, and go on from the window that holds this chip.
     void restart(std::int64_t chip);
 
-    /// Take the next window's chips, and the same half a chip later. Returns their mean power.
-    float scan(const Sample* on_time, const Sample* late);
+    /// Take the next window, at two samples a chip. Returns its mean power.
+    float scan(const Sample* samples);
 
     /// A run that is over, and whose down-chirps would by now have been scanned.
     std::optional<CoarseAcquisition> take_acquisition();
@@ -56,17 +56,27 @@ private:
         std::int64_t last() const;
     };
 
+    /// A cell that may hold a run.
+    struct Suspect {
+        int cell;
+        float energy; ///< of its values; no way of adding them gives a run more power
+        Run run;
+    };
+
     float lack(const Track& track, std::int64_t window) const;
-    std::optional<Track> judge(int cell) const;
+    std::optional<Track> judge(const Suspect& suspect) const;
+    void find_suspects();
     void find_runs();
     void follow(const Track& seen);
-    bool near(const Track& a, const Track& b, double chips) const;
+    double start_of(int cell) const;
+    bool near(double start, const Track& other, double chips) const;
 
     int sf_, size_;
     float threshold_;
     std::int64_t window_ = 0;
     RecentSpectra spectra_;
     std::vector<Track> tracks_, seen_;
+    std::vector<Suspect> suspects_; ///< not yet judged, the strongest last
 };
 
 } // namespace gr::fscss::dsp

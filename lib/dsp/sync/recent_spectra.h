@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/symbols/fft_plan.h"
 #include "dsp/sync/phase_slope.h"
 
 #include <volk/volk_alloc.hh>
@@ -27,8 +26,8 @@ public:
 
     void clear();
 
-    /// Replace a window by these chips, and the same half a chip later. Returns their mean power.
-    float put(int place, const Sample* on_time, const Sample* late);
+    /// Replace a window by these samples, two a chip. Returns their mean power.
+    float put(int place, const Sample* samples);
 
     /// The cells whose clipped powers add up to this or more, valid until this thread's next call.
     const std::vector<int>& cells_above(float sum) const;
@@ -41,25 +40,32 @@ public:
     /// A cell's phase offset is the same in every window, so it is left out.
     Sample value(int place, int cell) const;
 
+    /// A cell's values at all places, from this one on.
+    Run run(int first_place, int cell) const;
+
     // How far a cell lies from an up-chirp that fills the window.
-    double bins_high(int cell) const { return cell % size_ + (cell >> sf_) % 2 / 2.0 - size_ / 2; }
-    double chips_late(int cell) const { return (cell >> sf_) / 2 / 2.0; }
+    double bins_high(int cell) const
+    {
+        return index_of(cell) / 2 + between(cell) / 2.0 - size_ / 2;
+    }
+    double chips_late(int cell) const { return cell % 2 / 2.0; }
 
 private:
-    static constexpr int timings = 2;
-    static constexpr int guard = 16; ///< bins at each end of a plane, which repeat the other end
+    static constexpr int guard = 16; ///< values at each end of a plane, which repeat the other end
 
-    std::size_t plane_of(int place, int timing, int part) const
+    // In a plane the two timings alternate. The cells between bins come after all that are on them.
+    int index_of(int cell) const { return cell & (2 * size_ - 1); }
+    bool between(int cell) const { return cell >= 2 * size_; }
+
+    std::size_t plane_of(int place, int part) const
     {
-        return ((place * timings + timing) * 2 + part) * (size_ + 2 * guard) + guard;
+        return (place * 2 + part) * (2 * size_ + 2 * guard) + guard;
     }
 
     int sf_, size_;
-    fftwf_plan plan_;
-    const Sample* down_chirp_;
-    volk::vector<std::int16_t> planes_; ///< real and imaginary parts of the bins
-    volk::vector<std::uint8_t> levels_; ///< clipped powers, by place and cell
-    volk::vector<std::int16_t> sums_;   ///< of each cell's levels
+    volk::vector<std::int16_t> planes_;  ///< real and imaginary parts of the bins
+    volk::vector<std::uint16_t> levels_; ///< clipped powers by place, as slide_levels() packs them
+    volk::vector<std::int16_t> sums_;    ///< of each cell's levels
     int largest_sum_ = 0;
 };
 

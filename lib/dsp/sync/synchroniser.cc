@@ -60,20 +60,17 @@ void Synchroniser::scan(SfBranch& branch)
 {
     const int longest = longest_symbol();
     const std::int64_t first = branch.detector.position(), end = first + branch.sampler.size();
-    // One SF has nobody to keep its chips for, so all of a thread's channels can use one place.
-    thread_local decltype(chips_) shared;
-    auto& chips = branches_.size() == 1 ? shared : chips_;
-    for (auto& timing : chips)
-        timing.resize(std::max<std::size_t>(timing.size(), longest));
+    // One SF has nobody to keep its samples for, so all of a thread's channels can use one place.
+    thread_local volk::vector<Sample> shared;
+    auto& filtered = branches_.size() == 1 ? shared : filtered_;
+    filtered.resize(std::max<std::size_t>(filtered.size(), 2 * longest));
     if (branches_.size() == 1 || first < chips_from_ || first > chips_to_ ||
         first / longest != chips_from_ / longest)
         chips_from_ = chips_to_ = first;
     if (chips_to_ < end)
-        coarse_filter(history_, chips_to_, end - chips_to_, &chips[0][chips_to_ % longest],
-                      &chips[1][chips_to_ % longest]);
+        coarse_filter(history_, chips_to_, end - chips_to_, &filtered[2 * (chips_to_ % longest)]);
     chips_to_ = std::max(chips_to_, end);
-    const float power =
-        branch.detector.scan(&chips[0][first % longest], &chips[1][first % longest]);
+    const float power = branch.detector.scan(&filtered[2 * (first % longest)]);
     if (&branch == &branches_.front())
         floor_.add(power / coarse_filter_power_gain, branch.sampler.size());
 }

@@ -65,8 +65,8 @@ private:
     SfBranch* scanned_ = nullptr;   ///< may have acquisitions to give
     NoiseFloor floor_;
 
-    // Filtered chips, which the branches share: part of one window of the longest symbol.
-    std::array<volk::vector<Sample>, 2> chips_;
+    // Filtered samples, which the branches share: part of one window of the longest symbol.
+    volk::vector<Sample> filtered_;
     std::int64_t chips_from_ = 0, chips_to_ = 0;
 };
 

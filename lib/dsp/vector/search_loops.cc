@@ -18,25 +18,29 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Shorts = hn::CappedTag<std::int16_t, 16>;
 using Vector = hn::Vec<Shorts>;
 constexpr Shorts shorts;
-constexpr hn::Rebind<std::uint8_t, Shorts> bytes;
+constexpr hn::RebindToUnsigned<Shorts> words;
+using Words = hn::Vec<decltype(words)>;
 
-void to_planes(const Sample* values, int count, float scale, std::int16_t* re, std::int16_t* im)
+void coarse_low_pass(const Sample* in, const float* taps, int count, Sample* out)
 {
     const hn::CappedTag<float, 8> floats;
-    const hn::Rebind<std::int16_t, decltype(floats)> narrow;
-    const hn::RebindToSigned<decltype(floats)> ints;
-    // Added to this, a value is rounded into the low bits. NearestInt takes twice as long.
-    const auto by = hn::Set(floats, scale), bias = hn::Set(floats, 0x1.8p23f);
-    const auto narrowed = [&](auto part) HWY_ATTR {
-        const auto biased = hn::BitCast(ints, hn::MulAdd(part, by, bias));
-        return hn::DemoteTo(narrow, hn::Sub(biased, hn::BitCast(ints, bias)));
-    };
-#pragma GCC unroll 2
-    for (int i = 0; i < count; i += hn::Lanes(floats)) {
-        hn::Vec<decltype(floats)> x, y;
-        hn::LoadInterleaved2(floats, reinterpret_cast<const float*>(values + i), x, y);
-        hn::StoreU(narrowed(x), narrow, re + i);
-        hn::StoreU(narrowed(y), narrow, im + i);
+    constexpr int lanes = hn::MaxLanes(floats), together = 4; // they read the same vectors
+    const auto near = hn::Set(floats, taps[0]), middle = hn::Set(floats, taps[1]),
+               far = hn::Set(floats, taps[2]);
+    for (std::ptrdiff_t i = 0; i < 2 * count; i += together * lanes) {
+        hn::Vec<decltype(floats)> sums[together];
+        for (int j = 0; j < together; ++j) {
+            const float* parts = reinterpret_cast<const float*>(in) + i + j * lanes;
+            const auto pair = [&](int apart) HWY_ATTR {
+                return hn::Add(hn::LoadU(floats, parts - 2 * apart),
+                               hn::LoadU(floats, parts + 2 * apart));
+            };
+            const auto centre = hn::Mul(hn::LoadU(floats, parts), hn::Set(floats, 0.5f));
+            sums[j] = hn::MulAdd(pair(5), far,
+                                 hn::MulAdd(pair(3), middle, hn::MulAdd(pair(1), near, centre)));
+        }
+        for (int j = 0; j < together; ++j)
+            hn::StoreU(sums[j], floats, reinterpret_cast<float*>(out) + i + j * lanes);
     }
 }
 
@@ -44,37 +48,40 @@ HWY_INLINE Vector half_bins(const std::int16_t* part)
 {
     const auto term = [part](int j) HWY_ATTR {
         return hn::MulFixedPoint15(
-            hn::SaturatedSub(hn::LoadU(shorts, part - j), hn::LoadU(shorts, part + 1 + j)),
+            hn::SaturatedSub(hn::LoadU(shorts, part - 2 * j), hn::LoadU(shorts, part + 2 + 2 * j)),
             hn::Set(shorts, std::int16_t(half_bin_taps[j] * 32768)));
     };
     return hn::SaturatedAdd(term(0), hn::Add(term(1), term(2)));
 }
 
-HWY_INLINE Vector slide(Vector re, Vector im, int limit, std::uint8_t* levels, std::int16_t* sums)
+HWY_INLINE Words level_of(Vector re, Vector im, int limit)
 {
     // Unsigned, since on x86 the square of −32768 comes out as itself.
-    const hn::RebindToUnsigned<Shorts> words;
-    const auto power = hn::SaturatedAdd(hn::BitCast(words, hn::MulFixedPoint15(re, re)),
-                                        hn::BitCast(words, hn::MulFixedPoint15(im, im)));
-    const Vector level = hn::BitCast(shorts, hn::Min(power, hn::Set(words, limit)));
-    const Vector change = hn::Sub(level, hn::PromoteTo(shorts, hn::LoadU(bytes, levels)));
-    const Vector sum = hn::Add(hn::LoadU(shorts, sums), change);
-    hn::StoreU(hn::DemoteTo(bytes, level), bytes, levels);
+    const Words power = hn::SaturatedAdd(hn::BitCast(words, hn::MulFixedPoint15(re, re)),
+                                         hn::BitCast(words, hn::MulFixedPoint15(im, im)));
+    return hn::Min(power, hn::Set(words, limit));
+}
+
+HWY_INLINE Vector slide(Words level, Words before, std::int16_t* sums)
+{
+    const Vector sum =
+        hn::Add(hn::LoadU(shorts, sums), hn::BitCast(shorts, hn::Sub(level, before)));
     hn::StoreU(sum, shorts, sums);
     return sum;
 }
 
 int slide_levels(const std::int16_t* re, const std::int16_t* im, int count, int limit,
-                 std::uint8_t* levels, std::int16_t* sums)
+                 std::uint16_t* levels, std::int16_t* sums)
 {
     const int lanes = hn::Lanes(shorts);
     Vector largest = hn::Zero(shorts);
-    for (int i = 0; i < count; i += lanes) {
-        const Vector on_bins = slide(hn::LoadU(shorts, re + i), hn::LoadU(shorts, im + i), limit,
-                                     levels + i, sums + i);
-        const Vector between = slide(half_bins(re + i), half_bins(im + i), limit,
-                                     levels + count + i, sums + count + i);
-        largest = hn::Max(largest, hn::Max(on_bins, between));
+    for (std::ptrdiff_t i = 0; i < count; i += lanes) {
+        const Words on_bins = level_of(hn::LoadU(shorts, re + i), hn::LoadU(shorts, im + i), limit);
+        const Words between = level_of(half_bins(re + i), half_bins(im + i), limit);
+        const Words before = hn::LoadU(words, levels + i);
+        hn::StoreU(hn::Or(on_bins, hn::ShiftLeft<8>(between)), words, levels + i);
+        largest = hn::Max(largest, slide(on_bins, hn::And(before, hn::Set(words, 255)), sums + i));
+        largest = hn::Max(largest, slide(between, hn::ShiftRight<8>(before), sums + count + i));
     }
     HWY_ALIGN std::int16_t each[hn::MaxLanes(shorts)];
     hn::Store(largest, shorts, each);
@@ -98,17 +105,17 @@ HWY_AFTER_NAMESPACE();
 namespace gr::fscss::dsp::search_loops
 {
 
-HWY_EXPORT(to_planes);
+HWY_EXPORT(coarse_low_pass);
 HWY_EXPORT(slide_levels);
 HWY_EXPORT(find_sums);
 
-void to_planes(const Sample* values, int count, float scale, std::int16_t* re, std::int16_t* im)
+void coarse_low_pass(const Sample* in, const float* taps, int count, Sample* out)
 {
-    HWY_DYNAMIC_DISPATCH(to_planes)(values, count, scale, re, im);
+    HWY_DYNAMIC_DISPATCH(coarse_low_pass)(in, taps, count, out);
 }
 
 int slide_levels(const std::int16_t* re, const std::int16_t* im, int count, int limit,
-                 std::uint8_t* levels, std::int16_t* sums)
+                 std::uint16_t* levels, std::int16_t* sums)
 {
     return HWY_DYNAMIC_DISPATCH(slide_levels)(re, im, count, limit, levels, sums);
 }

@@ -18,15 +18,18 @@ inline constexpr int levels_per_unit = unit * unit >> 15;
 /// keeps 93% of its own. All values are rotated by the same quarter of a cycle.
 inline constexpr float half_bin_taps[] = {0.65906, 0.21969, 0.13181};
 
-/// The parts of values · scale, rounded, and limited to what 16 bits hold. Beyond 2²³ the sign may
-/// be lost.
-void to_planes(const Sample* values, int count, float scale, std::int16_t* re, std::int16_t* im);
+/// Samples on each side that coarse_low_pass() reads.
+inline constexpr int coarse_reach = 5;
 
-/// Slide a window over the powers of the bins, and then of the `count` places half a bin above
-/// them: each level becomes min(power · levels_per_unit, limit), and its sum follows. The planes
-/// are read three bins beyond each end. Returns the largest sum.
+/// out[n] = in[n] / 2 + Σ_k taps[k] · (in[n − 2k − 1] + in[n + 2k + 1]), for three taps.
+void coarse_low_pass(const Sample* in, const float* taps, int count, Sample* out);
+
+/// Slide a window over the powers of `count` values, in which the bins of two spectra alternate.
+/// A level is min(power · levels_per_unit, limit). Each of `levels` takes a bin's in its low byte,
+/// and in its high byte that of the place half a bin above. `sums` follow them, those of the bins
+/// first. The planes are read three bins beyond each end. Returns the largest sum.
 int slide_levels(const std::int16_t* re, const std::int16_t* im, int count, int limit,
-                 std::uint8_t* levels, std::int16_t* sums);
+                 std::uint16_t* levels, std::int16_t* sums);
 
 /// Append the places of the sums at or above `threshold`.
 void find_sums(const std::int16_t* sums, int count, int threshold, std::vector<int>& places);
