@@ -31,12 +31,13 @@ pmt::pmt_t metadata_of(const dsp::Frame& frame)
         {"interleaved", pmt::from_bool(frame.interleaved)},
         {"inverted", pmt::from_bool(frame.inverted)},
     };
+    // dict_add() would first search the whole list for each key.
     pmt::pmt_t metadata = pmt::make_dict();
     for (const auto& [name, value] : fields)
-        metadata = pmt::dict_add(metadata, pmt::intern(name), value);
+        metadata = pmt::acons(pmt::intern(name), value, metadata);
     for (const auto& [name, value] : {std::pair("freq_hz", frame.freq_hz), {"time", frame.time}})
         if (value)
-            metadata = pmt::dict_add(metadata, pmt::intern(name), pmt::from_double(*value));
+            metadata = pmt::acons(pmt::intern(name), pmt::from_double(*value), metadata);
     return metadata;
 }
 
@@ -45,7 +46,7 @@ pmt::pmt_t make_pdu(pmt::pmt_t metadata, const dsp::Bytes& payload, bool hex)
     if (hex) {
         std::string digits;
         boost::algorithm::hex_lower(payload, std::back_inserter(digits));
-        metadata = pmt::dict_add(metadata, pmt::intern("payload_hex"), pmt::intern(digits));
+        metadata = pmt::acons(pmt::intern("payload_hex"), pmt::intern(digits), metadata);
     }
     return pmt::cons(metadata, pmt::init_u8vector(payload.size(), payload));
 }

@@ -142,8 +142,8 @@ TEST_CASE("the noise estimate averages, follows a step, and sees through other c
 {
     NoiseEstimator estimator;
     const auto measure = [&](const Samples& bins) {
-        estimator.guess(bins.data(), bins.size());
-        return estimator.measure(bins.data(), bins.size(), {});
+        return estimator.measure(bins.data(), bins.size(), typical_power(bins.data(), bins.size()),
+                                 {});
     };
     Average steady, tails;
     for (int symbol = 0; symbol < 400; ++symbol) {

@@ -104,8 +104,7 @@ void packing(int count)
     auto parts = random_floats(count), back = parts;
     parts[count - 1] = -1.25;
     std::vector<std::int8_t> packed(count);
-    expect("largest_part", loops::largest_part(parts.data(), count), 1.25, 0);
-    loops::narrow(parts.data(), count, 100, packed.data());
+    expect("narrow", loops::narrow(parts.data(), count, 100, packed.data()), 1.25, 0);
     loops::widen(packed.data(), count, 0.01, back.data());
     for (int i = 0; i < count; ++i) {
         expect("narrow", packed[i], 100 * parts[i], 0.501);

@@ -5,6 +5,7 @@
 
 #include "dsp/channel/burst_suppressor.h"
 
+#include "dsp/median.h"
 #include "dsp/vector/symbol_loops.h"
 
 #include <algorithm>
@@ -29,9 +30,7 @@ void suppress(Sample* samples, int count, float usual)
     std::vector<float> magnitudes(count);
     std::transform(samples, samples + count, magnitudes.begin(),
                    [](Sample sample) { return std::sqrt(std::norm(sample)); });
-    std::vector<float> sorted = magnitudes;
-    std::nth_element(sorted.begin(), sorted.begin() + count / 2, sorted.end());
-    const float envelope = sorted[count / 2];
+    const float envelope = median(magnitudes);
 
     int first = 0, end = count;
     while (magnitudes[first] < envelope / 2)
@@ -60,9 +59,7 @@ bool suppress_bursts(History& history, double from, double to, double bandwidth)
         powers[i] =
             symbol_loops::energy(history.find(first + std::int64_t(i) * block, block), block) /
             block;
-    std::vector<float> sorted = powers;
-    std::nth_element(sorted.begin(), sorted.begin() + blocks / 2, sorted.end());
-    const float usual = sorted[blocks / 2];
+    const float usual = median(powers);
 
     bool found = false;
     const auto is_loud = [&](float power) { return power > burst_factor * usual; };

@@ -20,14 +20,14 @@ void History::append(const Sample* samples, std::size_t count)
 {
     end_ += count;
     while (pages_.size() * page_size < std::size_t(end_ - first_))
-        pages_.emplace_back().plain.reset(spare_ ? spare_.release() : new Plain);
+        pages_.emplace_back().plain.reset(spare_.plain ? spare_.plain.release() : new Plain);
     write(end_ - count, samples, count);
 }
 
 void History::forget_before(std::int64_t sample)
 {
     for (; first_ + std::int64_t(page_size) <= std::min(sample, end_); first_ += page_size) {
-        spare_ = std::move(pages_.front().plain);
+        spare_ = std::move(pages_.front());
         pages_.pop_front();
     }
 }
@@ -40,24 +40,27 @@ void History::pack_before(std::int64_t sample, double noise)
         (std::min(sample, end_ - longest_find) - first_) / std::int64_t(page_size);
     for (std::int64_t index = 0; index < whole; ++index) {
         Page& page = pages_[index];
-        if (!page.packed && !page.too_loud) {
-            const float step = stream_loops::largest_part(page.plain->parts, page_parts) / INT8_MAX;
-            page.too_loud = !(step <= coarsest_step && step > 1e-30f);
-            if (page.too_loud)
-                continue;
-            page.packed.reset(new Packed);
-            page.packed->step = step;
-            stream_loops::narrow(page.plain->parts, page_parts, 1 / step, page.packed->parts);
-        }
+        if (!page.packed && !page.too_loud && coarsest_step > 1e-30)
+            pack(page, coarsest_step);
         if (page.packed)
             page.plain.reset();
     }
 }
 
+void History::pack(Page& page, float step)
+{
+    std::unique_ptr<Packed> packed(spare_.packed ? spare_.packed.release() : new Packed);
+    packed->step = step;
+    const float largest =
+        stream_loops::narrow(page.plain->parts(), page_parts, 1 / step, packed->parts);
+    page.too_loud = !(largest <= INT8_MAX * step);
+    (page.too_loud ? spare_ : page).packed = std::move(packed);
+}
+
 void History::unpack(Page& page) const
 {
     page.plain.reset(new Plain);
-    stream_loops::widen(page.packed->parts, page_parts, page.packed->step, page.plain->parts);
+    stream_loops::widen(page.packed->parts, page_parts, page.packed->step, page.plain->parts());
 }
 
 Sample* History::to_write(std::size_t page)

@@ -13,8 +13,8 @@ namespace gr::fscss::dsp
 /// from it. Silence precedes sample 0.
 ///
 /// It is kept in pages, so that forgetting moves nothing. Each page ends with a copy of the next
-/// one's beginning, so any short run of samples lies in one piece. Pages that will
-/// seldom be read can be packed into a quarter of their size, and unpack themselves if they are.
+/// one's beginning, so any short run of samples lies in one piece. Pages that will seldom be read
+/// can be packed into a quarter of their size, and unpack themselves if they are.
 class History
 {
 public:
@@ -52,9 +52,15 @@ private:
 
     static constexpr int page_parts = 2 * (page_size + longest_find);
 
-    // Not aligned: glibc seldom finds a freed aligned block again, and the heap would grow.
     struct Plain {
-        float parts[page_parts]; ///< not Samples, which would be zeroed
+        /// Aligned to a cache line by hand: glibc seldom finds a freed aligned block again, and the
+        /// heap would grow.
+        float* parts()
+        {
+            return room + -reinterpret_cast<std::uintptr_t>(room) % 64 / sizeof(float);
+        }
+
+        float room[page_parts + 16]; ///< not Samples, which would be zeroed
     };
     struct Packed {
         std::int8_t parts[page_parts];
@@ -68,6 +74,7 @@ private:
         bool too_loud = false; ///< to be packed
     };
 
+    void pack(Page& page, float step);
     void unpack(Page& page) const;
     Sample* to_write(std::size_t page);
 
@@ -76,7 +83,7 @@ private:
         Page& page = pages_[index];
         if (!page.plain)
             unpack(page);
-        return reinterpret_cast<Sample*>(page.plain->parts);
+        return reinterpret_cast<Sample*>(page.plain->parts());
     }
 
     Sample* at(std::int64_t sample) const
@@ -87,7 +94,7 @@ private:
 
     std::int64_t first_ = 0, end_ = 0;
     mutable std::deque<Page> pages_;
-    std::unique_ptr<Plain> spare_;
+    Page spare_; ///< memory that is kept for the next page
 };
 
 } // namespace gr::fscss::dsp

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/channel/symbol_census.h"
 
-#include "dsp/channel/rake/bin_noise.h"
+#include "dsp/channel/bin_noise.h"
+#include "dsp/vector/stream_loops.h"
 #include "dsp/vector/symbol_loops.h"
 
 #include <algorithm>
@@ -35,9 +36,9 @@ int SymbolCensus::likeliest_chirps() const
 void SymbolCensus::add(const Sample* bins)
 {
     std::vector<float> powers(size_);
-    for (int bin = 0; bin < size_; ++bin)
-        powers[bin] = std::norm(bins[bin]);
-    const double strongest = symbol_loops::maximum(powers.data(), size_);
+    stream_loops::powers(bins, size_, powers.data());
+    const int bin = std::max_element(powers.begin(), powers.end()) - powers.begin();
+    const double strongest = powers[bin];
     const double noise = std::max(typical_power(bins, size_), strongest / dynamic_range);
     const double snr = std::max(least_snr, strongest / noise / 2);
 
@@ -49,7 +50,6 @@ void SymbolCensus::add(const Sample* bins)
             llrs[chirps - 1] += top * snr / (1 + snr) - std::log(letters * (1 + snr));
         }
     const double best = *std::max_element(llrs.begin(), llrs.end());
-    const int bin = std::max_element(powers.begin(), powers.end()) - powers.begin();
     const bool repeats = best > presence_bar && ((bin - last_bin_ + 1) & (size_ - 1)) <= 2;
     repeats_ = repeats ? repeats_ + 1 : 1;
     last_bin_ = bin;

@@ -3,6 +3,8 @@
 
 #include "dsp/vector/stream_loops.h"
 
+#include <volk/volk_alloc.hh>
+
 #include <algorithm>
 #include <functional>
 
@@ -67,9 +69,9 @@ public:
 private:
     static constexpr int slack = 3;   ///< forgotten samples for each kept: memory for rarer moves
     static constexpr int few = 4096;  ///< kept samples. With more, it would rather move than grow
-    static constexpr int aligned = 2; ///< samples; FFTW reads in place only from every second one
+    static constexpr int aligned = 8; ///< samples: a cache line
 
-    std::vector<Sample> samples_;
+    volk::vector<Sample> samples_;
     std::int64_t first_, kept_, end_ = 0;
 };
 

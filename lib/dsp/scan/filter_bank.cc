@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/scan/filter_bank.h"
 
+#include "dsp/median.h"
 #include "dsp/scan/scratch.h"
 
 #include <gnuradio/fft/fft.h>
@@ -84,9 +85,8 @@ float median_power(const Sample* bins, int count)
     const auto first = energies.begin(), end = std::remove(first, first + count / group, 0.f);
     if (first == end)
         return 0;
-    const auto middle = first + (end - first) / 2;
-    std::nth_element(first, middle, end);
-    return std::max(*middle, deepest_floor * *std::max_element(middle, end)) / group;
+    return std::max(median_in_place(first, end), deepest_floor * *std::max_element(first, end)) /
+           group;
 }
 
 } // namespace

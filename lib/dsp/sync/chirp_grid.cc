@@ -12,7 +12,6 @@
 #include "dsp/vector/symbol_loops.h"
 
 #include <algorithm>
-#include <optional>
 #include <tuple>
 
 namespace gr::fscss::dsp
@@ -75,25 +74,24 @@ class Peaks
 public:
     explicit Peaks(const Neighbourhoods& windows) : windows_(windows) {}
 
-    /// Of chirps that lie `lag` / lags_per_chip bins high, and `slide` more each symbol, under a
-    /// carrier that drifts. The bend in their phase is still in them.
-    Run along(int lag, double slide, double drift)
+    /// What the peaks of straight() would add up to, if their phases all agreed.
+    float most_power(int lag, double slide, double drift)
     {
-        if (const double total = slide + drift / (2 * pi); total != slide_) {
-            slide_ = total;
-            for (int i = 0; i < run_length; ++i)
-                shifts_[i] = std::lround(total * (i - middle) * lags_per_chip);
-        }
-        Run run;
+        const Shifts& shifts = shifts_for(slide, drift);
+        float sum = 0;
         for (int i = 0; i < run_length; ++i)
-            run[i] = at(i, lag + shifts_[i]);
-        return run;
+            sum += at(i, lag + shifts[i]).magnitude;
+        return sum * sum / run_length;
     }
 
-    /// The same without the bend.
+    /// Of chirps that lie `lag` / lags_per_chip bins high, and `slide` more each symbol, under a
+    /// carrier that drifts. The bend in their phase is taken out.
     Run straight(int lag, double slide, double drift)
     {
-        Run run = along(lag, slide, drift);
+        const Shifts& shifts = shifts_for(slide, drift);
+        Run run;
+        for (int i = 0; i < run_length; ++i)
+            run[i] = at(i, lag + shifts[i]).value;
         if (drift != 0 && drift != drift_) {
             drift_ = drift;
             for (int i = 0; i < run_length; ++i)
@@ -107,32 +105,47 @@ public:
 private:
     static constexpr int furthest = reach * lags_per_chip;
 
-    Sample at(int window, int place)
+    using Shifts = std::array<int, run_length>;
+
+    struct Peak {
+        Sample value;
+        float magnitude = -1; ///< until it is first asked for
+    };
+
+    const Shifts& shifts_for(double slide, double drift)
     {
-        std::optional<Sample>& peak = peaks_[window][place + furthest];
-        if (!peak) {
-            peak = 0;
-            for (int bin = -reach; bin <= reach; ++bin)
-                *peak += windows_[window][bin + wide_reach] * sinc(bin * lags_per_chip - place);
+        if (const double total = slide + drift / (2 * pi); total != slide_) {
+            slide_ = total;
+            for (int i = 0; i < run_length / 2; ++i) {
+                shifts_[i] = std::lround(total * (i - middle) * lags_per_chip);
+                shifts_[run_length - 1 - i] = -shifts_[i];
+            }
         }
-        return *peak;
+        return shifts_;
+    }
+
+    const Peak& at(int window, int place)
+    {
+        Peak& peak = peaks_[window][place + furthest];
+        if (peak.magnitude < 0)
+            peak = interpolated(window, place);
+        return peak;
+    }
+
+    Peak interpolated(int window, int place) const
+    {
+        Sample sum = 0;
+        for (int bin = -reach; bin <= reach; ++bin)
+            sum += windows_[window][bin + wide_reach] * sinc(bin * lags_per_chip - place);
+        return {sum, std::sqrt(std::norm(sum))};
     }
 
     const Neighbourhoods& windows_;
-    std::optional<Sample> peaks_[run_length][2 * furthest + 1];
+    Peak peaks_[run_length][2 * furthest + 1];
     double slide_ = 0, drift_ = 0; ///< that the next two are for
-    std::array<int, run_length> shifts_{};
+    Shifts shifts_{};
     Run unbend_;
 };
-
-/// What a run's peaks would add up to, if their phases all agreed.
-float most_power(const Run& run)
-{
-    float sum = 0;
-    for (const Sample value : run)
-        sum += std::sqrt(std::norm(value));
-    return sum * sum / run_length;
-}
 
 float near_power(const Neighbourhoods& windows)
 {
@@ -153,20 +166,24 @@ bool follow_sweep(const Neighbourhoods& windows, double reachable, ChirpGrid& gr
             powers[i][half] = std::norm(
                 half % 2 ? (windows[i][half / 2] + windows[i][half / 2 + 1]) * float(pi / 4)
                          : windows[i][half / 2]);
-    const auto power_along = [&](double lag, double sweep) {
-        float sum = 0;
-        for (int i = 0; i < run_length; ++i)
-            sum += powers[i][std::lround(2 * (wide_reach + lag + sweep * (i - middle)))];
-        return sum;
+    // Each quarter of a bin has the power of the nearest half.
+    const auto strongest_along = [&](double sweep, int most_quarters) {
+        std::array<float, 8 * reach + 1> sums{};
+        for (int i = 0; i < run_length; ++i) {
+            const int centre = std::floor(4 * (wide_reach + sweep * (i - middle))) + 1;
+            for (int quarter = -most_quarters; quarter <= most_quarters; ++quarter)
+                sums[quarter + 4 * reach] += powers[i][(centre + quarter) / 2];
+        }
+        const auto top = std::max_element(sums.begin(), sums.end());
+        return std::pair(*top, (top - sums.begin()) / 4.0 - reach);
     };
-    double best =
-        sweep_gain * std::max({power_along(0, 0), power_along(0.5, 0), power_along(-0.5, 0)});
+    double best = sweep_gain * strongest_along(0, 2).first;
     double best_lag = 0, best_sweep = 0;
     const int steps = std::min(max_sweep, reachable / (2 * pi)) / sweep_step;
     for (int step = -steps; step <= steps; ++step)
-        for (double lag = -reach; step != 0 && lag <= reach; lag += 0.25)
-            if (const double power = power_along(lag, step * sweep_step); power > best)
-                std::tie(best, best_lag, best_sweep) = std::tuple(power, lag, step * sweep_step);
+        if (const auto [power, lag] = strongest_along(step * sweep_step, 4 * reach);
+            step != 0 && power > best)
+            std::tie(best, best_lag, best_sweep) = std::tuple(power, lag, step * sweep_step);
     grid.start -= best_lag;
     grid.drift += 2 * pi * best_sweep;
     return best_sweep != 0;
@@ -186,7 +203,7 @@ double fit_drift(const Neighbourhoods& windows, int steps, double most_slide)
         for (int index = -slides; index <= slides; ++index)
             for (int lag = -lags_per_chip; lag <= lags_per_chip; lag += 2) {
                 const double slide = index * rough_slide_step;
-                if (most_power(peaks.along(lag, slide, drift)) - cost <= best_score)
+                if (peaks.most_power(lag, slide, drift) - cost <= best_score)
                     continue;
                 const double score =
                     fit_phase_slope(peaks.straight(lag, slide, drift)).power - cost;

@@ -11,7 +11,10 @@
 
 #include "dsp/sync/preamble_search.h"
 
+#include "dsp/median.h"
 #include "dsp/sync/symbol_edges.h"
+#include "dsp/vector/stream_loops.h"
+#include "dsp/vector/symbol_loops.h"
 
 #include <algorithm>
 #include <map>
@@ -82,8 +85,15 @@ public:
 
 private:
     struct Window {
-        std::vector<Sample> bins;
-        float scale; ///< of powers, to a mean of 1
+        std::vector<float> powers;
+        float scale;              ///< of those, to a mean of 1
+        std::vector<Sample> bins; ///< only of down-chirps
+
+        int strongest_bin() const
+        {
+            const float top = symbol_loops::maximum(powers.data(), powers.size());
+            return std::find(powers.begin(), powers.end() - 1, top) - powers.begin();
+        }
     };
     struct Echo {
         int delay;
@@ -105,7 +115,7 @@ private:
 
     float power(const Window& window, int shift) const
     {
-        return gathered(shift, [&](int bin) { return std::norm(window.bins[bin]) * window.scale; });
+        return gathered(shift, [&](int bin) { return window.powers[bin] * window.scale; });
     }
 
     double llr(double power, int symbols = 1) const;
@@ -130,8 +140,12 @@ const Search::Window& Search::window(int index, Slope slope)
     const auto [place, is_new] = windows_.try_emplace({index, slope});
     if (is_new) {
         const Sample* bins = sampler_.bins(grid_.window(index), slope);
-        place->second = {{bins, bins + grid_.size},
-                         float(std::pow(normaliser(bins, grid_.size), 2))};
+        Window& window = place->second;
+        window.powers.resize(grid_.size);
+        stream_loops::powers(bins, grid_.size, window.powers.data());
+        window.scale = std::pow(normaliser(bins, grid_.size), 2);
+        if (slope == Slope::down)
+            window.bins.assign(bins, bins + grid_.size);
     }
     return place->second;
 }
@@ -146,9 +160,11 @@ bool Search::find_echoes()
     for (int delay = -reach; delay <= reach; ++delay) {
         std::array<float, run_length> powers;
         for (int i = 0; i < run_length; ++i)
-            powers[i] = std::norm(run[i]->bins[sampler_.bin_of(-delay)]) * run[i]->scale;
-        std::nth_element(powers.begin(), powers.begin() + run_length / 2, powers.end());
-        const float usual = powers[run_length / 2];
+            powers[i] = run[i]->powers[sampler_.bin_of(-delay)] * run[i]->scale;
+        if (std::count_if(powers.begin(), powers.end(),
+                          [](float power) { return power >= least_echo; }) < run_length / 2)
+            continue; // as for most delays, and sooner than by the median
+        const float usual = median(powers);
         if (delay == 0 || usual < std::max<float>(least_echo, least_echo_share * grid_.snr))
             continue;
         if (usual > max_echo_share * (grid_.snr + 1))
@@ -207,9 +223,7 @@ Guess Search::judge_position(int down_chirp)
             other = usual;
         other.first -= words_.any() ? std::log(words_.shifts().size()) : other_shift_cost;
         if (std::max(usual.first, other.first) < 0) { // a shift that no nibble has is no fade
-            const auto weaker = [](Sample a, Sample b) { return std::norm(a) < std::norm(b); };
-            const int shift = sampler_.bin_of(
-                std::max_element(sync.bins.begin(), sync.bins.end(), weaker) - sync.bins.begin());
+            const int shift = sampler_.bin_of(sync.strongest_bin());
             // A carrier that curves moves the chirp by a bin or two.
             for (const int expected : words_.expected(place))
                 if (std::abs(std::remainder(shift - expected, grid_.size)) <= curved_bins)
@@ -236,7 +250,7 @@ void Search::add_offsets(const Guess& position, std::vector<Guess>& guesses)
     std::vector<float> powers(2 * most + 1);
     for (int bins = -most; bins <= most; ++bins)
         powers[bins + most] = power(first, -2 * bins) + power(second, -2 * bins);
-    const float strongest = *std::max_element(powers.begin(), powers.end());
+    const float strongest = symbol_loops::maximum(powers.data(), powers.size());
     for (int bins = -most; bins <= most; ++bins) {
         if (powers[bins + most] <= strongest / 3)
             continue;

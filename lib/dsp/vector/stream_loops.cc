@@ -234,28 +234,31 @@ void halfband(const Sample* centres, const Sample* sides, const float* taps, int
         halve(centres, sides, taps, pairs, count, out);
 }
 
-float largest_part(const float* parts, int count)
+float narrow(const float* parts, int count, float scale, std::int8_t* out)
 {
-    const int lanes = hn::Lanes(floats);
-    Vector even = hn::Zero(floats), odd = even;
-    for (int i = 0; i < count; i += 2 * lanes) {
-        even = hn::Max(even, hn::Abs(hn::LoadU(floats, parts + i)));
-        odd = hn::Max(odd, hn::Abs(hn::LoadU(floats, parts + i + lanes)));
+    constexpr int lanes = hn::MaxLanes(floats);
+    Vector largest[] = {hn::Zero(floats), hn::Zero(floats)};
+    for (std::ptrdiff_t i = 0; i < count; i += 4 * lanes) {
+        Vector biased[4]; // rounded into their lowest bytes
+        for (int j = 0; j < 4; ++j) {
+            const Vector part = hn::LoadU(floats, parts + i + j * lanes);
+            largest[j % 2] = hn::Max(largest[j % 2], hn::Abs(part));
+            biased[j] = hn::MulAdd(part, hn::Set(floats, scale), hn::Set(floats, 0x1.8p23f));
+        }
+#if HWY_TARGET == HWY_SCALAR
+        for (int j = 0; j < 4; ++j)
+            out[i + j] = hn::GetLane(hn::BitCast(hn::RebindToSigned<Floats>(), biased[j]));
+#else
+        const hn::Repartition<std::int16_t, Floats> shorts;
+        const hn::Repartition<std::int8_t, Floats> bytes;
+        const auto halved = [&](int j) HWY_ATTR {
+            return hn::BitCast(bytes, hn::ConcatEven(shorts, hn::BitCast(shorts, biased[j + 1]),
+                                                     hn::BitCast(shorts, biased[j])));
+        };
+        hn::StoreU(hn::ConcatEven(bytes, halved(2), halved(0)), bytes, out + i);
+#endif
     }
-    return hn::GetLane(hn::MaxOfLanes(floats, hn::Max(even, odd)));
-}
-
-void narrow(const float* parts, int count, float scale, std::int8_t* out)
-{
-    const hn::Rebind<std::int8_t, Floats> bytes;
-    const hn::RebindToSigned<Floats> ints;
-    const Vector bias = hn::Set(floats, 0x1.8p23f); // added to it, a value is rounded
-    for (int i = 0; i < count; i += hn::Lanes(floats)) {
-        const Vector biased =
-            hn::MulAdd(hn::LoadU(floats, parts + i), hn::Set(floats, scale), bias);
-        hn::StoreU(hn::DemoteTo(bytes, hn::Sub(hn::BitCast(ints, biased), hn::BitCast(ints, bias))),
-                   bytes, out + i);
-    }
+    return hn::GetLane(hn::MaxOfLanes(floats, hn::Max(largest[0], largest[1])));
 }
 
 void widen(const std::int8_t* parts, int count, float step, float* out)
@@ -304,7 +307,6 @@ HWY_EXPORT(rotate_reversed);
 HWY_EXPORT(powers);
 HWY_EXPORT(energies);
 HWY_EXPORT(halfband);
-HWY_EXPORT(largest_part);
 HWY_EXPORT(narrow);
 HWY_EXPORT(widen);
 HWY_EXPORT(limit);
@@ -363,14 +365,9 @@ void halfband(const Sample* centres, const Sample* sides, const float* taps, int
     HWY_DYNAMIC_DISPATCH(halfband)(centres, sides, taps, pairs, count, out);
 }
 
-float largest_part(const float* parts, int count)
+float narrow(const float* parts, int count, float scale, std::int8_t* out)
 {
-    return HWY_DYNAMIC_DISPATCH(largest_part)(parts, count);
-}
-
-void narrow(const float* parts, int count, float scale, std::int8_t* out)
-{
-    HWY_DYNAMIC_DISPATCH(narrow)(parts, count, scale, out);
+    return HWY_DYNAMIC_DISPATCH(narrow)(parts, count, scale, out);
 }
 
 void widen(const std::int8_t* parts, int count, float step, float* out)

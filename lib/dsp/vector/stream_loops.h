@@ -51,13 +51,10 @@ void halfband(const Sample* centres, const Sample* sides, const float* taps, int
 /// Scale by `gain`, and then down to the magnitude `limit` where it is more.
 void limit(Sample* values, int count, float gain, float limit);
 
-// These three take the parts of samples, and keep to a `count` that is a multiple of 32.
+// These two take the parts of samples, and keep to a `count` that is a multiple of 32.
 
-/// The greatest magnitude.
-float largest_part(const float* parts, int count);
-
-/// out = round(part · scale), which must fit.
-void narrow(const float* parts, int count, float scale, std::int8_t* out);
+/// out = round(part · scale), where that fits. Returns the greatest magnitude of the parts.
+float narrow(const float* parts, int count, float scale, std::int8_t* out);
 
 /// out = part · step
 void widen(const std::int8_t* parts, int count, float step, float* out);

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/vector/symbol_loops.cc"
@@ -36,72 +37,88 @@ HWY_INLINE void rotate_by(Vector& re, Vector& im, Vector by_re, Vector by_im)
     re = rotated_re;
 }
 
-/// Even and odd samples, with their parts apart, so that decimating needs no shuffles.
-struct Planes {
-    HWY_ALIGN float re[2][max_filter_chips + filter_overhang];
-    HWY_ALIGN float im[2][max_filter_chips + filter_overhang];
-};
-
-HWY_INLINE void split(const Sample* in, int chips, double phase, double step, Planes& planes)
+#if HWY_TARGET == HWY_SCALAR
+void filter(const Sample* in, double phase, double step, const float* taps, int chips, Sample* out)
 {
-    const int lanes = hn::Lanes(floats);
-    const bool rotating = phase != 0 || step != 0;
-    const std::complex<double> sample_step = rotating ? std::polar(1.0, step) : 1;
-    const std::complex<double> start = rotating ? std::polar(1.0, phase) : 1;
-    std::complex<double> lanes_step = 1;
-    HWY_ALIGN float first_re[max_lanes], first_im[max_lanes];
-    for (int lane = 0; lane < lanes; ++lane, lanes_step *= sample_step * sample_step) {
-        first_re[lane] = (start * lanes_step).real();
-        first_im[lane] = (start * lanes_step).imag();
+    Sample shifted[2 * (max_filter_chips + filter_overhang)];
+    std::complex<double> phasor = std::polar(1.0, phase);
+    const std::complex<double> rotation = std::polar(1.0, step);
+    for (int n = 0; n < 2 * (chips + filter_overhang); ++n, phasor *= rotation)
+        shifted[n] = in[n] * Sample(phasor);
+    for (int n = 0; n < chips; ++n)
+        out[n] = std::inner_product(taps, taps + filter_taps, shifted + 2 * n, Sample(0));
+}
+#else
+/// out[n] = in[n] · exp(j(phase + step · n)), by two oscillators that take turns. Each finds its
+/// next value from its last two: cos(x + d) = 2 · cos(d) · cos(x) − cos(x − d), and the same for
+/// sin.
+HWY_INLINE void shift(const Sample* in, int count, double phase, double step, float* out)
+{
+    constexpr int lanes = hn::MaxLanes(floats), samples = lanes / 2;
+    const Vector signs = hn::OddEven(hn::Zero(floats), hn::Set(floats, -0.f));
+    const std::complex<double> sample_step = std::polar(1.0, step), start = std::polar(1.0, phase);
+    std::complex<double> vector_step = 1;
+    HWY_ALIGN Sample first[samples];
+    for (int n = 0; n < samples; ++n, vector_step *= sample_step)
+        first[n] = start * vector_step;
+    const Vector by_cos = hn::Set(floats, vector_step.real()),
+                 by_sin = hn::Xor(hn::Set(floats, vector_step.imag()), signs);
+    const Vector twice_cos = hn::Set(floats, 2 * (vector_step * vector_step).real());
+    Vector phasors = hn::Load(floats, parts(first)), cosines[4], sines[4];
+    for (int j = 0; j < 4; ++j) {
+        cosines[j] = hn::DupEven(phasors);
+        sines[j] = hn::Xor(hn::DupOdd(phasors), signs);
+        phasors = hn::MulAdd(phasors, by_cos, hn::Mul(hn::Reverse2(floats, phasors), by_sin));
     }
-    Vector by_re = hn::Load(floats, first_re), by_im = hn::Load(floats, first_im);
-    const Vector odd_re = hn::Set(floats, sample_step.real());
-    const Vector odd_im = hn::Set(floats, sample_step.imag());
-    const Vector next_re = hn::Set(floats, lanes_step.real());
-    const Vector next_im = hn::Set(floats, lanes_step.imag());
-
-    for (int n = 0; n < chips; n += lanes) {
-        Vector re0, im0, re1, im1;
-        hn::LoadInterleaved4(floats, parts(in + 2 * n), re0, im0, re1, im1);
-        if (rotating) {
-            rotate_by(re0, im0, by_re, by_im);
-            rotate_by(re1, im1, by_re, by_im);
-            rotate_by(re1, im1, odd_re, odd_im);
-            rotate_by(by_re, by_im, next_re, next_im);
+    for (std::ptrdiff_t i = 0; i < 2 * count; i += 4 * lanes)
+#pragma GCC unroll 4
+        for (int j = 0; j < 4; ++j) {
+            const Vector x = hn::LoadU(floats, parts(in) + i + j * lanes);
+            hn::Store(hn::MulAdd(x, cosines[j], hn::Mul(hn::Reverse2(floats, x), sines[j])), floats,
+                      out + i + j * lanes);
+            cosines[j] = hn::MulSub(twice_cos, cosines[j ^ 2], cosines[j]);
+            sines[j] = hn::MulSub(twice_cos, sines[j ^ 2], sines[j]);
         }
-        hn::Store(re0, floats, planes.re[0] + n);
-        hn::Store(im0, floats, planes.im[0] + n);
-        hn::Store(re1, floats, planes.re[1] + n);
-        hn::Store(im1, floats, planes.im[1] + n);
-    }
 }
 
 void filter(const Sample* in, double phase, double step, const float* taps, int chips, Sample* out)
 {
-    Planes planes;
-    split(in, chips + filter_overhang, phase, step, planes);
-    constexpr int lanes = hn::MaxLanes(floats), phase_taps = filter_taps / 2;
-    for (int n = 0; n < chips; n += 4 * lanes) {
-        Vector re[4], im[4];
-        for (int j = 0; j < 4; ++j)
-            re[j] = im[j] = hn::Zero(floats);
-            // Taps a vector apart come together, since they read the same vectors.
-#pragma GCC unroll 16
-        for (int k = 0; k < 2 * std::min(lanes, phase_taps); ++k)
-#pragma GCC unroll 4
-            for (int j = 0; j < 4; ++j)
+    // A vector holds whole chips, and gathers the sums of their even and their odd samples apart.
+    // Taps that lie a vector apart come together, since they read the same vectors.
+    constexpr int lanes = hn::MaxLanes(floats), chips_a_vector = lanes / 4, together = 8;
+    constexpr int pairs = filter_taps / 2, spaced = pairs / chips_a_vector;
+    HWY_ALIGN float shifted[4 * (max_filter_chips + filter_overhang)];
+    shift(in, 2 * (chips + filter_overhang), phase, step, shifted);
+    Vector weights[pairs];
+    for (int pair = 0; pair < pairs; ++pair) {
+        HWY_ALIGN const float each[] = {taps[2 * pair], taps[2 * pair], taps[2 * pair + 1],
+                                        taps[2 * pair + 1]};
+        weights[pair] = hn::LoadDup128(floats, each);
+    }
+    const hn::Repartition<std::uint64_t, Floats> words; // one sample
+    for (std::ptrdiff_t n = 0; n < chips; n += together * chips_a_vector) {
+        Vector sums[together];
+        for (Vector& sum : sums)
+            sum = hn::Zero(floats);
+#pragma GCC unroll 1
+        for (int first = 0; first < chips_a_vector; ++first)
+#pragma GCC unroll 24
+            for (int read = 0; read < together + spaced - 1; ++read) {
+                const Vector x = hn::LoadU(floats, shifted + 4 * (n + first) + read * lanes);
 #pragma GCC unroll 12
-                for (int at = k / 2; at < phase_taps; at += lanes) {
-                    const Vector tap = hn::Set(floats, taps[2 * at + k % 2]);
-                    const int from = n + j * lanes + at;
-                    re[j] = hn::MulAdd(tap, hn::LoadU(floats, planes.re[k % 2] + from), re[j]);
-                    im[j] = hn::MulAdd(tap, hn::LoadU(floats, planes.im[k % 2] + from), im[j]);
-                }
-        for (int j = 0; j < 4; ++j)
-            hn::StoreInterleaved2(re[j], im[j], floats,
-                                  reinterpret_cast<float*>(out + n + j * lanes));
+                for (int k = std::max(0, read - together + 1); k < std::min(spaced, read + 1); ++k)
+                    sums[read - k] =
+                        hn::MulAdd(weights[first + k * chips_a_vector], x, sums[read - k]);
+            }
+        for (int j = 0; j < together; j += 2) {
+            const auto low = hn::BitCast(words, sums[j]), high = hn::BitCast(words, sums[j + 1]);
+            hn::StoreU(hn::Add(hn::BitCast(floats, hn::ConcatEven(words, high, low)),
+                               hn::BitCast(floats, hn::ConcatOdd(words, high, low))),
+                       floats, reinterpret_cast<float*>(out + n + j * chips_a_vector));
+        }
     }
 }
+#endif
 
 float energy(const Sample* values, int count)
 {

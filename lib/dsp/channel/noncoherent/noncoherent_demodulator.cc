@@ -8,7 +8,8 @@
 
 #include "dsp/channel/noncoherent/noncoherent_demodulator.h"
 
-#include "dsp/channel/rake/bin_noise.h"
+#include "dsp/channel/bin_noise.h"
+#include "dsp/median.h"
 
 #include <algorithm>
 #include <numeric>
@@ -23,9 +24,8 @@ namespace
 constexpr double spreads[] = {0, 0.08, 0.2, 0.45, 0.9, 1.7, 3};
 constexpr std::size_t doppler_symbols = 24; ///< symbols that choose among them
 
-/// Nats behind the best, beyond which wider ones are not tried.
 constexpr double most_doppler_gain = 30; ///< nats of one symbol, which a jump may have split
-constexpr double doppler_margin = 10;
+constexpr double doppler_margin = 10; ///< nats behind the best, beyond which no wider one is tried
 
 /// Of a chirp's power, in each bin: filters, and the ripple of a Tone.
 constexpr double model_error = 4e-4;
@@ -62,13 +62,6 @@ constexpr float impossible = -1e9;
 // In nats: for a slip's symbol to lie on the less likely side, and for a split one to be a bin off.
 constexpr float far_side_cost = 2;
 constexpr float split_cost = 1;
-
-double median(std::vector<double> values)
-{
-    const auto middle = values.begin() + values.size() / 2;
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
-}
 
 } // namespace
 
@@ -378,8 +371,7 @@ std::vector<int> NoncoherentDemodulator::jumps() const
 {
     std::vector<int> symbols;
     const auto worst = std::max_element(misfits_.begin(), misfits_.end());
-    if (*worst >
-        split_misfit + split_factor * std::max(0.0, median({misfits_.begin(), misfits_.end()})))
+    if (*worst > split_misfit + split_factor * std::max(0.f, median(misfits_)))
         symbols.push_back(worst - misfits_.begin());
     if (timing_.jump_time)
         symbols.push_back(*timing_.jump_time);

@@ -41,12 +41,11 @@ double floor_of(const ReceivedSymbol& symbol, const TapProfile& profile, double 
 
 ReceivedSymbol::ReceivedSymbol(const Sample* bins, int size, const Sample* rotations, Slope slope,
                                int chirps, bool grouped)
-    : rotations(rotations), slope(slope), chirps(chirps), grouped(grouped)
+    : padded(size + 2 * max_echo_chips), rotations(rotations), slope(slope), chirps(chirps),
+      grouped(grouped)
 {
-    padded.reserve(size + 2 * max_echo_chips);
-    padded.insert(padded.end(), bins + size - max_echo_chips, bins + size);
-    padded.insert(padded.end(), bins, bins + size);
-    padded.insert(padded.end(), bins, bins + max_echo_chips);
+    Sample* next = std::copy_n(bins + size - max_echo_chips, max_echo_chips, padded.data());
+    std::copy_n(bins, max_echo_chips, std::copy_n(bins, size, next));
 }
 
 Sample ReceivedSymbol::at(int bin, int tap) const

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/channel/rake/bin_noise.h"
+#include "dsp/channel/bin_noise.h"
 #include "dsp/channel/rake/tap_profile.h"
 #include "dsp/channel/soft_metrics.h"
 #include "dsp/waveform/symbols.h"

@@ -9,6 +9,7 @@
 #include "dsp/channel/rake/rake_demodulator.h"
 
 #include "dsp/channel/rake/partial_sweep.h"
+#include "dsp/median.h"
 
 #include <algorithm>
 
@@ -99,9 +100,8 @@ Level RakeDemodulator::level() const
     std::vector<double> noises;
     for (const Row& row : rows_)
         noises.push_back(row.symbol.noise.mean);
-    const auto median = noises.begin() + noises.size() / 2;
-    std::nth_element(noises.begin(), median, noises.end());
-    return {std::max(profile_.total(), *median), *median};
+    const double noise = median(std::move(noises));
+    return {std::max(profile_.total(), noise), noise};
 }
 
 RakeDemodulator::Row& RakeDemodulator::receive(CfoSfoTracker& tracker, double time, Slope slope,
@@ -113,15 +113,16 @@ RakeDemodulator::Row& RakeDemodulator::receive(CfoSfoTracker& tracker, double ti
         Row{{bins, sampler_.size(), rotated ? sampler_.lora_rotations() : nullptr, slope, chirps,
              grouped},
             cut});
-    row.symbol.noise = noise_.guess(bins, sampler_.size());
+    row.typical_power = typical_power(bins, sampler_.size());
+    row.symbol.noise = noise_.guess(row.typical_power, sampler_.size());
     return row;
 }
 
 Response RakeDemodulator::learn(Row& row, const Symbol& sent, bool sure)
 {
     ReceivedSymbol& symbol = row.symbol;
-    symbol.noise =
-        noise_.measure(symbol.bins(), symbol.size(), symbol.filled(sent, profile_.active()));
+    symbol.noise = noise_.measure(symbol.bins(), symbol.size(), row.typical_power,
+                                  symbol.filled(sent, profile_.active()));
     const Response response = symbol.response(sent, profile_.active(), profile_.reach());
     if (sure)
         profile_.add(response, symbol.noise.mean);
@@ -149,7 +150,7 @@ std::vector<Response> RakeDemodulator::begin(CfoSfoTracker& tracker)
     for (int i = 0; i < preamble_rows_; ++i) {
         Row& row = rows_[i];
         // Until the taps were known, the echoes counted as noise.
-        row.symbol.noise = noise_.guess(row.symbol.bins(), row.symbol.size());
+        row.symbol.noise = noise_.guess(row.typical_power, row.symbol.size());
         learn(row, {sampler_.bin_of(chirps[i].shift)}, false);
         row.samples = Rake::measure(row.symbol, responses[i], profile_);
         for (const int tap : profile_.active())

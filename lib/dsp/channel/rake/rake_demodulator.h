@@ -35,6 +35,7 @@ private:
     struct Row {
         ReceivedSymbol symbol;
         CfoSfoTracker::Cut cut;
+        double typical_power = 0; ///< of all its bins
         bool known = false;
         ByTap<GainSample> samples{};
     };

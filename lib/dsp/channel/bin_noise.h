@@ -21,14 +21,14 @@ double typical_power(const Sample* bins, int size);
 class NoiseEstimator
 {
 public:
-    /// Before a symbol's chirps are known.
-    BinNoise guess(const Sample* bins, int size);
+    /// Before a symbol's chirps are known, from its typical_power().
+    BinNoise guess(double typical_of_all, int size) const;
 
     /// For the same symbol, once they are. `own` are the bins that they fill.
-    BinNoise measure(const Sample* bins, int size, const std::vector<int>& own);
+    BinNoise measure(const Sample* bins, int size, double typical_of_all,
+                     const std::vector<int>& own);
 
 private:
-    double log_sum_ = 0;
     double typical_ = 0, mean_ = 0, spikiness_ = 0;
 };
 

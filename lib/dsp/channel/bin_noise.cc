@@ -4,7 +4,7 @@
 // geometric mean. The gap, spikiness = ln(mean / typical), fits a Student distribution of shape ν =
 // 1 + 1 / (2 · spikiness), under which a bin that is far too strong counts for little.
 
-#include "dsp/channel/rake/bin_noise.h"
+#include "dsp/channel/bin_noise.h"
 
 #include "dsp/vector/symbol_loops.h"
 
@@ -44,22 +44,22 @@ double typical_power(const Sample* bins, int size)
     return std::exp(symbol_loops::sum_log_powers(bins, size, silence) / size + euler_gamma);
 }
 
-BinNoise NoiseEstimator::guess(const Sample* bins, int size)
+BinNoise NoiseEstimator::guess(double typical_of_all, int size) const
 {
-    log_sum_ = symbol_loops::sum_log_powers(bins, size, silence);
-    const double typical = followed(typical_, std::exp(log_sum_ / size + euler_gamma), size);
+    const double typical = followed(typical_, typical_of_all, size);
     return {typical, typical * std::exp(std::max(0.0, spikiness_)), tails_for(spikiness_, size)};
 }
 
-BinNoise NoiseEstimator::measure(const Sample* bins, int size, const std::vector<int>& own)
+BinNoise NoiseEstimator::measure(const Sample* bins, int size, double typical_of_all,
+                                 const std::vector<int>& own)
 {
-    double energy = symbol_loops::energy(bins, size), log_sum = log_sum_;
+    double energy = symbol_loops::energy(bins, size), own_excess = 0;
     for (const int bin : own) {
         energy -= std::norm(bins[bin]);
-        log_sum -= std::log(std::norm(bins[bin]) + silence);
+        own_excess += std::log((std::norm(bins[bin]) + silence) / typical_of_all) + euler_gamma;
     }
     const int count = size - own.size();
-    const double typical = std::exp(log_sum / count + euler_gamma);
+    const double typical = typical_of_all * std::exp(-own_excess / count);
     const double mean = std::max(energy / count, typical / 2), spikiness = std::log(mean / typical);
     const bool jumped = spikiness > spikiness_ + change_sigmas / std::sqrt(count);
     spikiness_ = jumped ? spikiness : spike_memory * spikiness_ + (1 - spike_memory) * spikiness;
