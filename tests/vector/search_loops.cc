@@ -125,6 +125,19 @@ void slide_levels(int count)
     expect("find_sums", places == wanted && wanted.size() > 1, true);
 }
 
+void to_bytes(int count, int peak)
+{
+    Plane values;
+    for (const float value : random_floats(count))
+        values.push_back(value * std::min(std::abs(peak), 1000));
+    values[count - 1] = peak;
+    std::vector<std::int8_t> bytes(count);
+    const float step = loops::to_bytes(values.data(), count, bytes.data());
+    expect("to_bytes", step, std::max(1.0, std::abs(peak) / 127.0), 0.01 * step);
+    for (int n = 0; n < count; ++n)
+        expect("to_bytes", bytes[n], values[n] / step, n == count - 1 ? 1 : 0.501);
+}
+
 void half_bin_keeps_a_tone()
 {
     constexpr int size = 128;
@@ -148,6 +161,8 @@ void search_kernels()
     for (const int count : {32, 96, 1024}) {
         coarse_low_pass(count);
         slide_levels(count);
+        for (const int peak : {0, 2000, INT16_MAX, INT16_MIN})
+            to_bytes(count, peak);
     }
     for (int sf = 5; sf <= 12; ++sf)
         dechirp_both_timings(sf);

@@ -37,6 +37,10 @@ void condition(int count)
         for (int n = 0; n < count; ++n)
             expect("condition", out[n], n == 5 || n == 6 ? 0 : in[n], 0);
     }
+    std::fill(in.begin(), in.end(), Limits::denorm_min());
+    loops::condition(in.data(), count, 0, 1, out.data());
+    for (int n = 0; n < count; ++n)
+        expect("condition", out[n], 0, 0);
 }
 
 void halfband(int count, int pairs)

@@ -36,8 +36,8 @@ Exciser::Cutting::Cutting(double bandwidth) : blanker(blanker_for(bandwidth, lon
 
 Exciser::Exciser(double bandwidth, int lowest_sf, int highest_sf, bool enabled)
     : bandwidth_(bandwidth), block_(std::min(longest_block, 1 << lowest_sf)),
-      detector_(bandwidth, highest_sf), onset_(block_), buffer_(hop),
-      blanker_(blanker_for(bandwidth, block_)), enabled_(enabled), engaged_(enabled)
+      detector_(bandwidth, highest_sf), onset_(block_), blanker_(blanker_for(bandwidth, block_)),
+      enabled_(enabled), engaged_(enabled)
 {
 }
 
@@ -157,7 +157,7 @@ void Exciser::pass_on(std::int64_t end, const Sink& sink)
     const std::int64_t count = std::min(judged_, stream_end_) - passed_;
     if (cutting_ || count <= 0)
         return;
-    sink(buffer_.at(passed_), count);
+    buffer_.pass(passed_, passed_ + count, sink);
     passed_ += count;
 }
 
@@ -165,8 +165,8 @@ void Exciser::flush(const Sink& sink)
 {
     stream_end_ = buffer_.end();
     const std::int64_t latest = (stream_end_ + hop - 1) / hop;
-    const std::size_t silence = (latest + 1) * hop - stream_end_;
-    std::fill_n(buffer_.extend(silence), silence, 0);
+    const std::vector<Sample> silence((latest + 1) * hop - stream_end_);
+    buffer_.append(silence.data(), silence.size());
     pass_on(judged_, sink);
     judge_windows(latest, true, sink);
     come_to_rest(sink);

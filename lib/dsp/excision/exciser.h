@@ -65,7 +65,7 @@ private:
     int block_;
     NarrowbandDetector detector_;
     OnsetDetector onset_;
-    SampleBuffer buffer_;
+    SampleRing buffer_;
     PulseBlanker blanker_;
     std::optional<Cutting> cutting_;
     bool enabled_;

@@ -47,7 +47,7 @@ NarrowbandDetector::NarrowbandDetector(double bandwidth, int highest_sf)
 {
 }
 
-bool NarrowbandDetector::spot_check(const SampleBuffer& buffer, std::int64_t window)
+bool NarrowbandDetector::spot_check(const SampleRing& buffer, std::int64_t window)
 {
     std::bitset<strips> high;
     high.set();
@@ -63,8 +63,8 @@ bool NarrowbandDetector::spot_check(const SampleBuffer& buffer, std::int64_t win
     return true;
 }
 
-NarrowbandDetector::Verdict NarrowbandDetector::judge(const SampleBuffer& buffer,
-                                                      std::int64_t window, std::int64_t last)
+NarrowbandDetector::Verdict NarrowbandDetector::judge(const SampleRing& buffer, std::int64_t window,
+                                                      std::int64_t last)
 {
     window_ = window;
     first_ = std::max<std::int64_t>(window - reach_, 0);
@@ -117,7 +117,7 @@ bool NarrowbandDetector::is_hump(int strip) const
     return high - low + 1 > widest_;
 }
 
-const Sample* NarrowbandDetector::interference(const SampleBuffer& buffer)
+const Sample* NarrowbandDetector::interference(const SampleRing& buffer)
 {
     std::bitset<strips> marked;
     for (const int seed : seeds_)
@@ -134,7 +134,7 @@ const Sample* NarrowbandDetector::interference(const SampleBuffer& buffer)
     return spectrogram_.part(buffer, window_, shares);
 }
 
-void NarrowbandDetector::shares_of_strip(const SampleBuffer& buffer, int strip, Shares& shares)
+void NarrowbandDetector::shares_of_strip(const SampleRing& buffer, int strip, Shares& shares)
 {
     const int lowest = strip * strip_bins;
     std::array<float, strip_bins> sums{};

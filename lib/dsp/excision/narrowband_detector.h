@@ -25,7 +25,7 @@ public:
     int reach() const { return reach_; }
 
     /// Does one strip stand out in this window and in two shortly before it?
-    bool spot_check(const SampleBuffer& buffer, std::int64_t window);
+    bool spot_check(const SampleRing& buffer, std::int64_t window);
 
     enum class Verdict {
         clear,  ///< nothing in the window stands above the floor
@@ -34,10 +34,10 @@ public:
     };
 
     /// Judge a window by those from a reach before it up to `last`.
-    Verdict judge(const SampleBuffer& buffer, std::int64_t window, std::int64_t last);
+    Verdict judge(const SampleRing& buffer, std::int64_t window, std::int64_t last);
 
     /// After the verdict `narrow`: what to subtract from the window's samples.
-    const Sample* interference(const SampleBuffer& buffer);
+    const Sample* interference(const SampleRing& buffer);
 
     /// Nothing will be subtracted for a while.
     void rest() { spectrogram_.forget_powers(); }
@@ -47,7 +47,7 @@ private:
 
     float threshold_over(float floor) const;
     bool is_hump(int strip) const;
-    void shares_of_strip(const SampleBuffer& buffer, int strip, Shares& shares);
+    void shares_of_strip(const SampleRing& buffer, int strip, Shares& shares);
 
     int reach_;
     int widest_; ///< strips

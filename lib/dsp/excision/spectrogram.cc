@@ -37,15 +37,18 @@ Sample* scratch()
 
 Spectrogram::Spectrogram(int kept) : fft_(size), windows_(2 << std::ilogb(kept)) {}
 
-Sample* Spectrogram::transform(const SampleBuffer& buffer, std::int64_t index) const
+Sample* Spectrogram::transform(const SampleRing& buffer, std::int64_t index) const
 {
     Sample* samples = scratch();
-    stream_loops::multiply(buffer.at((index - 1) * hop), hann().data(), size, samples);
+    static_assert(hop == SampleRing::page);
+    for (const int half : {0, 1})
+        stream_loops::multiply(buffer.at((index - 1 + half) * hop), &hann()[half * hop], hop,
+                               samples + half * hop);
     fft_(samples, samples + size);
     return samples + size;
 }
 
-const Spectrogram::Window& Spectrogram::at(const SampleBuffer& buffer, std::int64_t index)
+const Spectrogram::Window& Spectrogram::at(const SampleRing& buffer, std::int64_t index)
 {
     Window& window = place_of(index);
     if (window.index == index)
@@ -68,7 +71,7 @@ const Spectrogram::Window& Spectrogram::at(const SampleBuffer& buffer, std::int6
     return window;
 }
 
-const float* Spectrogram::powers(const SampleBuffer& buffer, std::int64_t index)
+const float* Spectrogram::powers(const SampleRing& buffer, std::int64_t index)
 {
     Window& window = place_of(index);
     if (window.powers.empty()) {
@@ -85,7 +88,7 @@ void Spectrogram::forget_powers()
         window.powers = std::vector<float>();
 }
 
-const Sample* Spectrogram::part(const SampleBuffer& buffer, std::int64_t index,
+const Sample* Spectrogram::part(const SampleRing& buffer, std::int64_t index,
                                 const std::array<float, size>& shares)
 {
     Sample *samples = scratch(), *bins = transform(buffer, index);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/filters/fft.h"
-#include "dsp/filters/sample_buffer.h"
+#include "dsp/filters/sample_ring.h"
 
 #include <volk/volk_alloc.hh>
 
@@ -36,17 +36,17 @@ public:
     explicit Spectrogram(int kept);
 
     /// The buffer must hold the window, unless it is remembered.
-    const Window& at(const SampleBuffer& buffer, std::int64_t index);
+    const Window& at(const SampleRing& buffer, std::int64_t index);
 
     /// Of a window's bins, from the lowest frequency. The buffer must hold the window.
-    const float* powers(const SampleBuffer& buffer, std::int64_t index);
+    const float* powers(const SampleRing& buffer, std::int64_t index);
 
     /// Free their memory.
     void forget_powers();
 
     /// The part of a window's samples that these shares of its bins make up. It is valid until this
     /// thread's next call.
-    const Sample* part(const SampleBuffer& buffer, std::int64_t index,
+    const Sample* part(const SampleRing& buffer, std::int64_t index,
                        const std::array<float, size>& shares);
 
     /// The lowest median of late: the noise, unless strong frames never pause.
@@ -55,7 +55,7 @@ public:
     static float median_of(const Strips& levels);
 
 private:
-    Sample* transform(const SampleBuffer& buffer, std::int64_t index) const;
+    Sample* transform(const SampleRing& buffer, std::int64_t index) const;
     Window& place_of(std::int64_t index) { return windows_[index & (windows_.size() - 1)]; }
 
     Fft fft_;

@@ -137,10 +137,15 @@ const Sample* Channeliser::extract(int channel, const Batch& batch, int block) c
     const Sample* weights =
         fractional_delay_of(number) == 0 ? response_.data() : spectrum + input_room_;
     stream_loops::multiply(chosen, weights, output_room_, bins);
-    if (block + 1 < batch.count) // a batch's spectra outgrow the cache
-        for (int bin = 0; bin < std::min(sizes_.output, sizes_.input - lowest); bin += cache_line)
+    // A batch's spectra outgrow the cache. The channel below has mostly brought in the lower half.
+    const int ahead = block + 1 < batch.count ? std::min(sizes_.output, sizes_.input - lowest) : 0;
+    const auto prefetch = [&](int from, int to) {
+        for (int bin = from; bin < to; bin += cache_line)
             __builtin_prefetch(spectrum + block_room() + lowest + bin, 0, 2);
+    };
+    prefetch(ahead / 2, ahead * 3 / 4);
     backward_(bins, reversed);
+    prefetch(ahead * 3 / 4, ahead);
 
     const int bin_phase =
         wrapped(std::int64_t(output.bin) * wrapped(start_of(number), sizes_.input), sizes_.input);

@@ -38,7 +38,7 @@ PulseBlanker::PulseBlanker(double sample_rate, double bandwidth, int block, Band
     blocks_a_stretch_ = std::ceil(stretch_chips * sample_rate / bandwidth / block);
 }
 
-void PulseBlanker::scan(SampleBuffer& buffer, float energy)
+void PulseBlanker::scan(SampleStore& buffer, float energy)
 {
     const std::int64_t first = scanned_;
     scanned_ += block_;
@@ -60,7 +60,7 @@ void PulseBlanker::scan(SampleBuffer& buffer, float energy)
     settled_ = std::max(settled_, open / block_ * block_);
 }
 
-void PulseBlanker::scan(SampleBuffer& buffer)
+void PulseBlanker::scan(SampleStore& buffer)
 {
     for (float energy; scanned_ + block_ <= buffer.end(); scan(buffer, energy))
         stream_loops::energies(buffer.at(scanned_), 1, block_, &energy);
@@ -76,7 +76,7 @@ void PulseBlanker::learn(float power)
     stretch_sum_ = stretch_blocks_ = 0;
 }
 
-void PulseBlanker::judge(SampleBuffer& buffer, std::int64_t cell, float power)
+void PulseBlanker::judge(SampleStore& buffer, std::int64_t cell, float power)
 {
     Group& group = group_;
     if (power > hot * level()) {
@@ -98,7 +98,7 @@ void PulseBlanker::judge(SampleBuffer& buffer, std::int64_t cell, float power)
     }
 }
 
-bool PulseBlanker::lies_elsewhere(const SampleBuffer& buffer) const
+bool PulseBlanker::lies_elsewhere(const SampleStore& buffer) const
 {
     Sample rotation = 0;
     for (const std::int64_t cell : group_.cells)
@@ -108,7 +108,7 @@ bool PulseBlanker::lies_elsewhere(const SampleBuffer& buffer) const
            (frequency < band_.low || frequency > band_.high);
 }
 
-void PulseBlanker::blank(SampleBuffer& buffer, std::int64_t known_end) const
+void PulseBlanker::blank(SampleStore& buffer, std::int64_t known_end) const
 {
     const auto blank_if_warm = [&](std::int64_t cell) {
         float energy = 0;

@@ -26,10 +26,10 @@ public:
 
     /// Judge the buffer's next block, given the sum of its powers. The buffer must reach back to
     /// settled().
-    void scan(SampleBuffer& buffer, float energy);
+    void scan(SampleStore& buffer, float energy);
 
     /// The same for all the whole blocks that the buffer has gained.
-    void scan(SampleBuffer& buffer);
+    void scan(SampleStore& buffer);
 
     /// The samples before this one will not change. It is a multiple of the block.
     std::int64_t settled() const { return settled_; }
@@ -45,9 +45,9 @@ private:
 
     float level() const { return std::max(levels_[0], levels_[1]); }
     void learn(float power);
-    void judge(SampleBuffer& buffer, std::int64_t cell, float power);
-    bool lies_elsewhere(const SampleBuffer& buffer) const;
-    void blank(SampleBuffer& buffer, std::int64_t known_end) const;
+    void judge(SampleStore& buffer, std::int64_t cell, float power);
+    bool lies_elsewhere(const SampleStore& buffer) const;
+    void blank(SampleStore& buffer, std::int64_t known_end) const;
 
     int block_, cell_, longest_; ///< samples, samples and cells
     Band band_;

@@ -45,7 +45,11 @@ float RecentSpectra::put(int place, const Sample* samples)
 {
     const int count = 2 * size_;
     const float power = symbol_loops::energy(samples, count) / count;
-    std::int16_t *re = &planes_[plane_of(place, 0)], *im = &planes_[plane_of(place, 1)];
+    // The thread's own, so that many channels share one place in the cache.
+    thread_local volk::vector<std::int16_t> exact;
+    const std::size_t both_planes = plane_of(1, 0) - guard;
+    exact.resize(std::max(exact.size(), both_planes));
+    std::int16_t *re = &exact[plane_of(0, 0)], *im = &exact[plane_of(0, 1)];
     search_loops::dechirp_both_timings(samples, sf_, power, re, im);
     for (std::int16_t* plane : {re, im}) {
         std::copy_n(plane + count - guard, guard, plane - guard);
@@ -53,6 +57,9 @@ float RecentSpectra::put(int place, const Sample* samples)
     }
     largest_sum_ =
         search_loops::slide_levels(re, im, count, top_level, &levels_[place * count], sums_.data());
+    // Eight bits add a tenth of a percent to noise, and 4% of the mean beside the strongest peak.
+    steps_[place] =
+        search_loops::to_bytes(exact.data(), both_planes, &planes_[place * both_planes]);
     return power;
 }
 
@@ -83,7 +90,7 @@ float RecentSpectra::magnitude_sum(int cell) const
 Sample RecentSpectra::value(int place, int cell) const
 {
     const auto part = [&](int which) {
-        const std::int16_t* at = &planes_[plane_of(place, which) + index_of(cell)];
+        const std::int8_t* at = &planes_[plane_of(place, which) + index_of(cell)];
         if (!between(cell))
             return float(*at);
         float sum = 0;
@@ -91,7 +98,7 @@ Sample RecentSpectra::value(int place, int cell) const
             sum += half_bin_taps[j] * (at[-2 * j] - at[2 + 2 * j]);
         return sum;
     };
-    return Sample(part(0), part(1)) * (1.f / search_loops::unit);
+    return Sample(part(0), part(1)) * (steps_[place] / search_loops::unit);
 }
 
 Run RecentSpectra::run(int first_place, int cell) const

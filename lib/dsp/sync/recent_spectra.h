@@ -63,7 +63,8 @@ private:
     }
 
     int sf_, size_;
-    volk::vector<std::int16_t> planes_;  ///< real and imaginary parts of the bins
+    volk::vector<std::int8_t> planes_;      ///< real and imaginary parts of the bins
+    std::array<float, run_length> steps_{}; ///< of each place's planes
     volk::vector<std::uint16_t> levels_; ///< clipped powers by place, as slide_levels() packs them
     volk::vector<std::int16_t> sums_;    ///< of each cell's levels
     int largest_sum_ = 0;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// The preamble search's dechirp and FFT, in 16 bits. FFTW has no such transform, and takes three
-// times as long in floats. The instruction set is chosen at run time.
+// The preamble search's dechirp and FFT, in 16 bits. FFTW has no such transform, and takes twice
+// as long in floats. The instruction set is chosen at run time.
 
 #include <gnuradio/fscss/dsp/types.h>
 

@@ -70,6 +70,13 @@ HWY_INLINE Vector slide(Words level, Words before, std::int16_t* sums)
     return sum;
 }
 
+HWY_INLINE int largest_lane(Vector values)
+{
+    HWY_ALIGN std::int16_t each[hn::MaxLanes(shorts)];
+    hn::Store(values, shorts, each);
+    return *std::max_element(each, each + hn::Lanes(shorts));
+}
+
 int slide_levels(const std::int16_t* re, const std::int16_t* im, int count, int limit,
                  std::uint16_t* levels, std::int16_t* sums)
 {
@@ -78,14 +85,33 @@ int slide_levels(const std::int16_t* re, const std::int16_t* im, int count, int 
     for (std::ptrdiff_t i = 0; i < count; i += lanes) {
         const Words on_bins = level_of(hn::LoadU(shorts, re + i), hn::LoadU(shorts, im + i), limit);
         const Words between = level_of(half_bins(re + i), half_bins(im + i), limit);
+        __builtin_prefetch(levels + i + 512, 1);
         const Words before = hn::LoadU(words, levels + i);
         hn::StoreU(hn::Or(on_bins, hn::ShiftLeft<8>(between)), words, levels + i);
         largest = hn::Max(largest, slide(on_bins, hn::And(before, hn::Set(words, 255)), sums + i));
         largest = hn::Max(largest, slide(between, hn::ShiftRight<8>(before), sums + count + i));
     }
-    HWY_ALIGN std::int16_t each[hn::MaxLanes(shorts)];
-    hn::Store(largest, shorts, each);
-    return *std::max_element(each, each + lanes);
+    return largest_lane(largest);
+}
+
+float to_bytes(const std::int16_t* values, int count, std::int8_t* out)
+{
+    const int lanes = hn::Lanes(shorts);
+    Vector most = hn::Set(shorts, INT8_MAX + 1), least = hn::Zero(shorts);
+    for (std::ptrdiff_t i = 0; i < count; i += lanes) {
+        __builtin_prefetch(out + i, 1); // with many channels it has left the cache
+        most = hn::Max(most, hn::LoadU(shorts, values + i));
+        least = hn::Min(least, hn::LoadU(shorts, values + i));
+    }
+    const int factor = (INT8_MAX << 15) / largest_lane(hn::Max(most, hn::Not(least)));
+    const hn::Rebind<std::int8_t, Shorts> bytes;
+#pragma GCC unroll 2
+    for (std::ptrdiff_t i = 0; i < count; i += lanes) {
+        const Vector scaled =
+            hn::MulFixedPoint15(hn::LoadU(shorts, values + i), hn::Set(shorts, factor));
+        hn::StoreU(hn::DemoteTo(bytes, scaled), bytes, out + i);
+    }
+    return 32768.f / factor;
 }
 
 void find_sums(const std::int16_t* sums, int count, int threshold, std::vector<int>& places)
@@ -107,6 +133,7 @@ namespace gr::fscss::dsp::search_loops
 
 HWY_EXPORT(coarse_low_pass);
 HWY_EXPORT(slide_levels);
+HWY_EXPORT(to_bytes);
 HWY_EXPORT(find_sums);
 
 void coarse_low_pass(const Sample* in, const float* taps, int count, Sample* out)
@@ -118,6 +145,11 @@ int slide_levels(const std::int16_t* re, const std::int16_t* im, int count, int 
                  std::uint16_t* levels, std::int16_t* sums)
 {
     return HWY_DYNAMIC_DISPATCH(slide_levels)(re, im, count, limit, levels, sums);
+}
+
+float to_bytes(const std::int16_t* values, int count, std::int8_t* out)
+{
+    return HWY_DYNAMIC_DISPATCH(to_bytes)(values, count, out);
 }
 
 void find_sums(const std::int16_t* sums, int count, int threshold, std::vector<int>& places)

@@ -31,6 +31,9 @@ void coarse_low_pass(const Sample* in, const float* taps, int count, Sample* out
 int slide_levels(const std::int16_t* re, const std::int16_t* im, int count, int limit,
                  std::uint16_t* levels, std::int16_t* sums);
 
+/// out = values / step, rounded, with the least step at which they all fit. Returns that step.
+float to_bytes(const std::int16_t* values, int count, std::int8_t* out);
+
 /// Append the places of the sums at or above `threshold`.
 void find_sums(const std::int16_t* sums, int count, int threshold, std::vector<int>& places);
 

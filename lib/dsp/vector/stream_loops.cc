@@ -40,6 +40,11 @@ HWY_INLINE float total(Vector values)
     return hn::GetLane(hn::SumOfLanes(floats, values));
 }
 
+HWY_INLINE Vector sum_of(const Vector (&four)[4])
+{
+    return hn::Add(hn::Add(four[0], four[1]), hn::Add(four[2], four[3]));
+}
+
 void condition(const Sample* in, int count, Sample dc, float q_sign, Sample* out, Moments& moments)
 {
     // Denormal numbers would slow every later stage a hundredfold.
@@ -48,39 +53,41 @@ void condition(const Sample* in, int count, Sample dc, float q_sign, Sample* out
     moments = {};
     for (int n = 0; n < count; ++n) {
         const Sample value = in[n] - dc;
-        const float power = value.real() * value.real() + value.imag() * value.imag();
         moments.sum += value;
-        moments.energy += power;
-        out[n] = power > least_power && power < absurd_power
-                     ? Sample(value.real(), q_sign * value.imag())
-                     : 0;
+        moments.energy += std::norm(value);
+        out[n] = {value.real(), q_sign * value.imag()};
     }
 #else
-    const int lanes = hn::Lanes(floats);
+    constexpr int lanes = hn::MaxLanes(floats), together = 4;
+    const Vector zero = hn::Zero(floats);
     const Vector offset = hn::OddEven(hn::Set(floats, dc.imag()), hn::Set(floats, dc.real()));
-    const Vector signs = hn::OddEven(hn::Set(floats, q_sign), hn::Set(floats, 1));
-    Vector sums[2] = {hn::Zero(floats), hn::Zero(floats)}, energies[2] = {sums[0], sums[0]};
-    for (int i = 0; i < 2 * count; i += 2 * lanes)
-        for (int j = 0; j < 2; ++j) {
-            const int at = i + j * lanes;
-            if (j == 0) // this is the first look at the caller's samples
-                __builtin_prefetch(reinterpret_cast<const float*>(in) + at + prefetch_ahead);
-            const Vector x =
-                hn::Sub(hn::LoadU(floats, reinterpret_cast<const float*>(in) + at), offset);
-            const Vector squares = hn::Mul(x, x);
-            const Vector power = hn::Add(squares, hn::Reverse2(floats, squares));
+    const Vector signs = hn::OddEven(hn::Set(floats, std::copysign(0.f, q_sign)), zero);
+    Vector sums[together] = {zero, zero, zero, zero}, energies[together] = {zero, zero, zero, zero};
+    for (std::ptrdiff_t i = 0; i < 2 * count; i += together * lanes)
+        for (int j = 0; j < together; ++j) {
+            const float* parts = reinterpret_cast<const float*>(in) + i + j * lanes;
+            if (j % 2 == 0) // this is the first look at the caller's samples
+                __builtin_prefetch(parts + prefetch_ahead);
+            const Vector x = hn::Sub(hn::LoadU(floats, parts), offset);
             sums[j] = hn::Add(sums[j], x);
-            energies[j] = hn::Add(energies[j], squares);
-            const auto usable = hn::And(hn::Lt(power, hn::Set(floats, absurd_power)),
-                                        hn::Gt(power, hn::Set(floats, least_power)));
-            hn::StoreU(hn::IfThenElseZero(usable, hn::Mul(x, signs)), floats,
-                       reinterpret_cast<float*>(out) + at);
+            energies[j] = hn::MulAdd(x, x, energies[j]);
+            hn::StoreU(hn::Xor(x, signs), floats, reinterpret_cast<float*>(out) + i + j * lanes);
         }
-    const Vector sum = hn::Add(sums[0], sums[1]), zero = hn::Zero(floats);
+    const Vector sum = sum_of(sums);
     moments.sum = {total(hn::OddEven(zero, sum)), total(hn::OddEven(sum, zero))};
-    moments.energy = total(hn::Add(energies[0], energies[1]));
+    moments.energy = total(sum_of(energies));
 #endif
     moments.blanked = !(moments.energy < absurd_power);
+    if (!moments.blanked && moments.energy > count * least_power)
+        return;
+    for (int n = 0; n < count; n += hn::Lanes(floats)) {
+        Vector re, im;
+        load(out + n, re, im);
+        const Vector power = hn::MulAdd(re, re, hn::Mul(im, im));
+        const auto usable = hn::And(hn::Lt(power, hn::Set(floats, absurd_power)),
+                                    hn::Gt(power, hn::Set(floats, least_power)));
+        store(hn::IfThenElseZero(usable, re), hn::IfThenElseZero(usable, im), out + n);
+    }
 }
 
 #if HWY_TARGET != HWY_SCALAR
@@ -138,17 +145,23 @@ void powers(const Sample* in, int count, float* out)
 
 void energies(const Sample* in, int cells, int size, float* out)
 {
-    const int lanes = hn::Lanes(floats);
+    constexpr int lanes = hn::MaxLanes(floats);
+    const Vector zero = hn::Zero(floats);
     for (int cell = 0; cell < cells; ++cell) {
-        const float* values = reinterpret_cast<const float*>(in + cell * size);
-        Vector early = hn::Zero(floats), late = early;
-        for (int i = 0; i < size; i += lanes) {
-            const Vector a = hn::LoadU(floats, values + i),
-                         b = hn::LoadU(floats, values + size + i);
-            early = hn::MulAdd(a, a, early);
-            late = hn::MulAdd(b, b, late);
-        }
-        out[cell] = total(hn::Add(early, late));
+        const float* parts = reinterpret_cast<const float*>(in + cell * size);
+        Vector sums[4] = {zero, zero, zero, zero};
+        const auto add = [&](std::ptrdiff_t first, int vectors) HWY_ATTR {
+            for (int j = 0; j < vectors; ++j) {
+                const Vector x = hn::LoadU(floats, parts + first + j * lanes);
+                sums[j] = hn::MulAdd(x, x, sums[j]);
+            }
+        };
+        std::ptrdiff_t i = 0;
+        for (; i + 4 * lanes <= 2 * size; i += 4 * lanes)
+            add(i, 4);
+        if (i < 2 * size)
+            add(i, 2);
+        out[cell] = total(sum_of(sums));
     }
 }
 

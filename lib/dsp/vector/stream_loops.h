@@ -17,8 +17,8 @@ struct Moments {
     bool blanked;
 };
 
-/// out = in − dc, with Q times `q_sign`; zero where that is absurd or no number. The moments are
-/// those of in − dc.
+/// out = in − dc, with Q times `q_sign`, which is ±1; zero where that is absurd or no number, or
+/// where all are next to nothing. The moments are those of in − dc.
 Moments condition(const Sample* in, int count, Sample dc, float q_sign, Sample* out);
 
 /// out = a · b, for a count that is a multiple of 8 and is kept to. VOLK's is slower.

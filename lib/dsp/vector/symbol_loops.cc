@@ -122,15 +122,19 @@ void filter(const Sample* in, double phase, double step, const float* taps, int 
 
 float energy(const Sample* values, int count)
 {
-    const int lanes = hn::Lanes(floats);
-    Vector even = hn::Zero(floats), odd = even;
-    for (int i = 0; i < 2 * count; i += 2 * lanes) {
-        const Vector first = hn::LoadU(floats, parts(values) + i);
-        const Vector second = hn::LoadU(floats, parts(values) + i + lanes);
-        even = hn::MulAdd(first, first, even);
-        odd = hn::MulAdd(second, second, odd);
-    }
-    return hn::GetLane(hn::SumOfLanes(floats, hn::Add(even, odd)));
+    constexpr int lanes = hn::MaxLanes(floats), together = 8; // hides an addition's latency
+    Vector sums[together];
+    for (Vector& sum : sums)
+        sum = hn::Zero(floats);
+    for (std::ptrdiff_t i = 0; i < 2 * count; i += together * lanes)
+        for (int j = 0; j < together; ++j) {
+            const Vector x = hn::LoadU(floats, parts(values) + i + j * lanes);
+            sums[j] = hn::MulAdd(x, x, sums[j]);
+        }
+    for (int half = together / 2; half > 0; half /= 2)
+        for (int j = 0; j < half; ++j)
+            sums[j] = hn::Add(sums[j], sums[j + half]);
+    return hn::GetLane(hn::SumOfLanes(floats, sums[0]));
 }
 
 float slide_powers(const Sample* values, int count, float scale, float limit, std::uint8_t* levels,
