@@ -136,10 +136,14 @@ class Receiver:
         self._kernel = native.Receiver(self.settings._native())
         self._lock = threading.Lock()  # the kernel runs without the GIL
 
-    def feed(self, samples: ArrayLike) -> list[Frame]:
-        """The frames that these samples complete. How the stream is cut does not matter."""
+    def feed(self, samples: ArrayLike, *, lazily: bool = False) -> list[Frame]:
+        """The frames that these samples complete. How the stream is cut does not matter.
+
+        With ``lazily``, the work may wait for a later call, which then gives the frames. Many
+        channels take less time so.
+        """
         with self._lock:
-            return [Frame(**found) for found in self._kernel.feed(flat_samples(samples))]
+            return [Frame(**found) for found in self._kernel.feed(flat_samples(samples), lazily)]
 
     def flush(self) -> list[Frame]:
         """End the stream and return its last frames. Later samples begin a new stream."""

@@ -222,7 +222,8 @@ std::vector<Frame> abuse_receiver(const TxSettings& tx, const Bytes& payload,
     Receiver receiver(rx);
     std::vector<Frame> frames;
     in_pieces(samples, [&](const Sample* first, std::size_t count) {
-        append(frames, receiver.feed(first, count));
+        append(frames,
+               count % 2 ? receiver.feed(first, count) : receiver.feed_lazily(first, count));
     });
     append(frames, receiver.flush());
     for (const Frame& frame : frames) {

@@ -86,11 +86,12 @@ def mixed():
 
 @settings(max_examples=6)
 @given(cuts=st.lists(st.integers(0, 150_000), max_size=30), threads=st.integers(1, 4))
-def test_frames_depend_on_neither_chunks_nor_threads(mixed, cuts, threads):
+def test_frames_depend_on_neither_chunks_threads_nor_laziness(mixed, cuts, threads):
     samples, expected = mixed
     receiver = fscss.Receiver(threads=threads, **MIXED)
-    for _ in range(2):  # a second stream starts afresh
-        frames = [f for piece in np.split(samples, sorted(cuts)) for f in receiver.feed(piece)]
+    for lazily in (True, False):  # a second stream starts afresh
+        pieces = np.split(samples, sorted(cuts))
+        frames = [frame for piece in pieces for frame in receiver.feed(piece, lazily=lazily)]
         assert frames + receiver.flush() == expected
     assert receiver.stats.frames == 2 * len(expected)
 
@@ -110,6 +111,19 @@ def test_threads_agree_on_a_stream_that_outlasts_their_slices(rate, offsets):
     for cuts in ([], [7, 300_001, 300_002]):
         frames = [frame for piece in np.split(samples, cuts) for frame in receiver.feed(piece)]
         assert frames + receiver.flush() == expected
+
+
+@pytest.mark.parametrize(("rate", "offsets"), [(1e6, [-2e5, 0, 2e5]), (8e6, [2e6, 2.2e6])])
+def test_lazy_work_is_done_by_the_next_eager_call_or_when_a_slice_is_full(rate, offsets):
+    samples = air(rate, (b"late", 1000, 0, {"offset": offsets[0]}), noise_db=-5)
+    samples = np.pad(samples, (0, int(rate / 100)))
+    expected = fscss.receive(samples, sample_rate=rate, offset=offsets)
+    assert len(expected) == 1
+    receiver = fscss.Receiver(sample_rate=rate, offset=offsets)
+    for silence in ([[]], [np.zeros(50_000)] * 22):
+        assert receiver.feed(samples, lazily=True) == []
+        frames = [f for each in silence for f in receiver.feed(each, lazily=len(each) > 0)]
+        assert frames == expected and receiver.flush() == []
 
 
 @pytest.mark.parametrize("phy", ["im", "lora"])

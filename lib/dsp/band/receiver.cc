@@ -81,7 +81,7 @@ std::vector<Frame> Receiver::feed(const Sample* samples, std::size_t count)
     State& s = *state_;
     const std::size_t round = std::min(longest_round, s.splitter.input_powers().memory() / 2);
     std::vector<Frame> frames;
-    for (std::size_t done = 0; done < count; done += round) {
+    for (std::size_t done = 0; done < count || s.splitter.holds(); done += round) {
         s.splitter.feed(samples + done, std::min(round, count - done), s.branches, s.workers);
         s.merge(frames);
     }
@@ -90,10 +90,20 @@ std::vector<Frame> Receiver::feed(const Sample* samples, std::size_t count)
     return frames;
 }
 
+std::vector<Frame> Receiver::feed_lazily(const Sample* samples, std::size_t count)
+{
+    State& s = *state_;
+    if (!s.splitter.may_hold(count))
+        return feed(samples, count);
+    s.splitter.hold(samples, count);
+    s.fed += count;
+    return {};
+}
+
 std::vector<Frame> Receiver::flush()
 {
     State& s = *state_;
-    std::vector<Frame> frames;
+    std::vector<Frame> frames = feed(nullptr, 0);
     for (Branch& branch : s.branches)
         branch.end_at(s.fed);
     while (!std::all_of(s.branches.begin(), s.branches.end(), std::mem_fn(&Branch::has_ended))) {

@@ -13,7 +13,7 @@ namespace
 
 /// One branch does best with a slice of input samples that stays in the cache. Many do best with a
 /// long one, for which each branch's own data stay there.
-constexpr std::size_t slice_for_one = 1 << 11, longest_slice = 1 << 19;
+constexpr std::size_t slice_for_one = 1 << 11, longest_slice = 1 << 19, longest_gathered = 1 << 20;
 constexpr double slice_chips = 1 << 15;
 
 /// With one thread, a long slice is transformed in pieces, which stay in the cache until then.
@@ -25,10 +25,10 @@ constexpr std::size_t leeway = 1 << 21;
 /// Threads get a short call in several slices, since they all wait for the first.
 constexpr std::size_t slices_a_call = 4, shortest_shared_slice = 1 << 15;
 
-std::size_t slice_size_for(const RxSettings& settings, const Plan& plan)
+std::size_t slice_size_for(const RxSettings& settings, const Plan& plan, std::size_t longest)
 {
     const double samples = slice_chips * settings.sample_rate / plan.branches.front().bandwidth;
-    return plan.branches.size() == 1 ? slice_for_one : std::min<double>(samples, longest_slice);
+    return plan.branches.size() == 1 ? slice_for_one : std::min<double>(samples, longest);
 }
 
 Conditioner conditioner_for(const RxSettings& settings, const Plan& plan)
@@ -48,8 +48,7 @@ Conditioner conditioner_for(const RxSettings& settings, const Plan& plan)
 } // namespace
 
 Splitter::Splitter(const RxSettings& settings, const Plan& plan)
-    : conditioner_(conditioner_for(settings, plan)), places_(plan.branches.size()),
-      slice_size_(slice_size_for(settings, plan))
+    : conditioner_(conditioner_for(settings, plan)), places_(plan.branches.size())
 {
     std::map<double, std::vector<int>> by_bandwidth;
     for (std::size_t branch = 0; branch < plan.branches.size(); ++branch)
@@ -69,33 +68,60 @@ Splitter::Splitter(const RxSettings& settings, const Plan& plan)
         batches.push_back(banks_.back().before_first());
     }
     const bool shared = settings.threads > 1 && plan.branches.size() > 1;
+    gathers_ =
+        !shared && std::all_of(banks_.begin(), banks_.end(), std::mem_fn(&Bank::channelises));
+    slice_size_ = slice_size_for(settings, plan, gathers_ ? longest_gathered : longest_slice);
     slices_.assign(shared ? leeway / slice_size_ : 1, {SampleBuffer(-needed_from()), batches});
 }
 
 void Splitter::feed(const Sample* samples, std::size_t count, std::vector<Branch>& branches,
                     Workers& workers)
 {
+    if (gathers_) {
+        for (std::size_t done = 0; done < count || holds(); held_ = 0) {
+            const std::size_t taken = std::min(count - done, slice_size_ - held_);
+            hold(samples + done, taken);
+            done += taken;
+            for (std::size_t branch = 0; branch < branches.size(); ++branch)
+                serve(slices_.front(), branch, branches);
+        }
+        return;
+    }
     const std::size_t shared = std::max(shortest_shared_slice, count / slices_a_call + 1);
     const std::size_t size = workers.threads() > 1 ? std::min(slice_size_, shared) : slice_size_;
-    const bool in_pieces = workers.threads() == 1 && std::all_of(banks_.begin(), banks_.end(),
-                                                                 std::mem_fn(&Bank::channelises));
-    std::size_t done = 0;
     const auto condition = [&](int slice, SampleBuffer& buffer) {
-        const std::size_t end = std::min(count, (slice + 1) * size);
-        const std::size_t taken = std::min(end - done, in_pieces ? transformed_piece : size);
-        conditioner_.feed(samples + done, taken, buffer);
-        return (done += taken) < end;
+        conditioner_.feed(samples + slice * size, std::min(size, count - slice * size), buffer);
     };
     run((count + size - 1) / size, std::cref(condition), branches, workers);
 }
 
+void Splitter::hold(const Sample* samples, std::size_t count)
+{
+    auto& [buffer, batches] = slices_.front();
+    for (std::size_t done = 0, taken; done < count; done += taken, held_ += taken) {
+        taken = std::min(count - done, transformed_piece);
+        buffer.forget_before(needed_from());
+        conditioner_.feed(samples + done, taken, buffer);
+        for (std::size_t bank = 0; bank < banks_.size(); ++bank) {
+            if (holds())
+                banks_[bank].take_more(buffer, now(), batches[bank], batches[bank]);
+            else
+                banks_[bank].take(buffer, now(), batches[bank], batches[bank]);
+            banks_[bank].transform(buffer, batches[bank]);
+        }
+    }
+}
+
 void Splitter::pad(std::vector<Branch>& branches, Workers& workers)
 {
-    const auto silence = [this](int, SampleBuffer& buffer) {
-        conditioner_.pad(buffer);
-        return false;
-    };
-    run(1, silence, branches, workers);
+    run(
+        1, [this](int, SampleBuffer& buffer) { conditioner_.pad(buffer); }, branches, workers);
+}
+
+void Splitter::serve(const Slice& slice, int branch, std::vector<Branch>& branches)
+{
+    const auto [bank, index] = places_[branch];
+    banks_[bank].serve(slice.buffer, slice.batches[bank], index, branches[branch]);
 }
 
 void Splitter::run(int slices, const Source& source, std::vector<Branch>& branches,
@@ -113,27 +139,16 @@ void Splitter::run(int slices, const Source& source, std::vector<Branch>& branch
         const Slice& last = place_of(std::max(0, slice - 1));
         Slice& next = place_of(slice);
         next.buffer.continue_from(last.buffer, needed_from());
-        bool has_more = source(slice, next.buffer), has_work = false;
+        source(slice, next.buffer);
+        bool has_work = false;
         for (std::size_t bank = 0; bank < banks_.size(); ++bank)
             has_work |=
                 banks_[bank].take(next.buffer, now(), last.batches[bank], next.batches[bank]);
-        while (has_more) {
-            transform(slice);
-            next.buffer.forget_before(needed_from());
-            has_more = source(slice, next.buffer);
-            for (std::size_t bank = 0; bank < banks_.size(); ++bank)
-                has_work |= banks_[bank].take_more(next.buffer, now(), next.batches[bank],
-                                                   next.batches[bank]);
-        }
         return has_work;
     };
-    const auto serve = [&](int branch, int slice) {
-        const auto [bank, index] = places_[branch];
-        banks_[bank].serve(place_of(slice).buffer, place_of(slice).batches[bank], index,
-                           branches[branch]);
-    };
+    const auto serve_one = [&](int branch, int slice) { serve(place_of(slice), branch, branches); };
     // By reference, or each call would allocate.
-    run_pipeline(workers, {std::cref(take), std::cref(transform), std::cref(serve)}, slices,
+    run_pipeline(workers, {std::cref(take), std::cref(transform), std::cref(serve_one)}, slices,
                  branches.size(), slices_.size());
     latest_ = (latest_ + slices - 1) % slices_.size();
 }

@@ -20,6 +20,13 @@ public:
     void feed(const Sample* samples, std::size_t count, std::vector<Branch>& branches,
               Workers& workers);
 
+    /// Whether hold() can take so many samples, and feed() as many more in the same slice.
+    bool may_hold(std::size_t count) const { return gathers_ && held_ + 2 * count <= slice_size_; }
+
+    /// Transform these samples, and leave the branches' work on them to the next feed().
+    void hold(const Sample* samples, std::size_t count);
+    bool holds() const { return held_ > 0; }
+
     /// After the end of the input: the same with some silence.
     void pad(std::vector<Branch>& branches, Workers& workers);
 
@@ -39,16 +46,18 @@ private:
         std::vector<Bank::Batch> batches; ///< by bank
     };
 
-    /// Adds the input of a slice to the buffer, or the next piece of it. Returns whether more
-    /// follow.
-    using Source = std::function<bool(int slice, SampleBuffer& buffer)>;
+    /// Adds the input of a slice to the buffer.
+    using Source = std::function<void(int slice, SampleBuffer& buffer)>;
 
     void run(int slices, const Source& source, std::vector<Branch>& branches, Workers& workers);
+    void serve(const Slice& slice, int branch, std::vector<Branch>& branches);
     std::int64_t needed_from() const;
 
     Conditioner conditioner_;
     std::vector<Bank> banks_;
     std::vector<Place> places_; ///< by branch
+    bool gathers_;         ///< the spectra of a slice, piece by piece, and keeps none of its input
+    std::size_t held_ = 0; ///< input samples that have been gathered
     std::size_t slice_size_;
     std::vector<Slice> slices_; ///< a ring
     int latest_ = 0;            ///< of them

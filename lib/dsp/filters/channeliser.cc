@@ -92,9 +92,10 @@ std::optional<std::int64_t> Channeliser::take_block(std::int64_t end, Batch& bat
 
 void Channeliser::transform(const SampleBuffer& buffer, Batch& batch) const
 {
-    batch.spectra.resize(std::max(batch.spectra.size(), batch.count * block_room()));
+    while (int(batch.spectra.size()) < batch.count)
+        batch.spectra.emplace_back(block_room());
     for (int block = std::exchange(batch.transformed, batch.count); block < batch.count; ++block)
-        transform(buffer, batch.first + block, &batch.spectra[block * block_room()]);
+        transform(buffer, batch.first + block, batch.spectra[block].data());
 }
 
 void Channeliser::transform(const SampleBuffer& buffer, std::int64_t block, Sample* spectrum) const
@@ -123,7 +124,7 @@ const Sample* Channeliser::extract(int channel, const Batch& batch, int block) c
 {
     const Output& output = outputs_[channel];
     const std::int64_t number = batch.first + block;
-    const Sample* spectrum = &batch.spectra[block * block_room()];
+    const Sample* spectrum = batch.spectra[block].data();
     Sample* bins = scratch(2 * output_room_);
     Sample* reversed = bins + output_room_;
 
@@ -141,7 +142,7 @@ const Sample* Channeliser::extract(int channel, const Batch& batch, int block) c
     const int ahead = block + 1 < batch.count ? std::min(sizes_.output, sizes_.input - lowest) : 0;
     const auto prefetch = [&](int from, int to) {
         for (int bin = from; bin < to; bin += cache_line)
-            __builtin_prefetch(spectrum + block_room() + lowest + bin, 0, 2);
+            __builtin_prefetch(&batch.spectra[block + 1][lowest + bin], 0, 2);
     };
     prefetch(ahead / 2, ahead * 3 / 4);
     backward_(bins, reversed);

@@ -28,7 +28,9 @@ public:
     struct Batch {
         std::int64_t first = 0;
         int count = 0, transformed = 0;
-        volk::vector<Sample> spectra; ///< for each block: its bins, then the weights of a channel's
+
+        /// For each block: its bins, then the weights of a channel's.
+        std::vector<volk::vector<Sample>> spectra;
     };
 
     /// `ratio` is input samples an output sample; `frequencies` are in cycles an input sample.

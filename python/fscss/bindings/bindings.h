@@ -20,6 +20,17 @@ inline gr::fscss::dsp::Bytes to_bytes(const std::string& text)
     return {text.begin(), text.end()};
 }
 
+/// The next of a source's remaining samples.
+template <class Source>
+Samples read_samples(Source& source, std::int64_t most)
+{
+    const std::int64_t count = std::min(most, source.remaining());
+    Samples samples(count);
+    auto* first = samples.mutable_data();
+    py::gil_scoped_release(), source.read(first, count);
+    return samples;
+}
+
 void bind_symbols(py::module& module);
 void bind_link(py::module& module);
 void bind_recordings(py::module& module);

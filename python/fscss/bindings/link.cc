@@ -113,13 +113,7 @@ void bind_transmitter(py::module& module)
              })
         .def("start", [](Transmitter& transmitter,
                          const std::string& payload) { transmitter.start(to_bytes(payload)); })
-        .def("read", [](Transmitter& transmitter, std::int64_t most) {
-            const std::int64_t count = std::min(most, transmitter.remaining());
-            Samples samples(count);
-            Sample* first = samples.mutable_data();
-            py::gil_scoped_release(), transmitter.read(first, count);
-            return samples;
-        });
+        .def("read", &read_samples<Transmitter>);
 }
 
 void bind_receiver(py::module& module)
@@ -137,9 +131,10 @@ void bind_receiver(py::module& module)
     py::class_<Receiver>(module, "Receiver")
         .def(py::init<const RxSettings&>())
         .def("feed",
-             [](Receiver& receiver, const Samples& samples) {
+             [](Receiver& receiver, const Samples& samples, bool lazily) {
                  return frames_from([&, first = samples.data(), count = samples.size()] {
-                     return receiver.feed(first, count);
+                     return lazily ? receiver.feed_lazily(first, count)
+                                   : receiver.feed(first, count);
                  });
              })
         .def("flush",

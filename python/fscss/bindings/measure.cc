@@ -55,13 +55,7 @@ void bind_symbol_train(py::module& module)
                          std::vector<float> gains) {
             return new SymbolTrain(settings, most_chirps, to_symbols(rows), std::move(gains));
         }))
-        .def("read", [](SymbolTrain& train, std::int64_t most) {
-            const std::int64_t count = std::min(most, train.remaining());
-            Samples samples(count);
-            Sample* first = samples.mutable_data();
-            py::gil_scoped_release(), train.read(first, count);
-            return samples;
-        });
+        .def("read", &read_samples<SymbolTrain>);
 }
 
 void bind_tracker_state(py::module& module)

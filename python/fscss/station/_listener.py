@@ -16,8 +16,10 @@ from ._places import Place, log
 from ._source import USUAL_BLOCK, SampleBlock, SampleSource
 
 # Samples read at a time.
-_BAND_BLOCK = 1 << 19  # worth bringing each of many channels into the cache for
+_BAND_BLOCK = 1 << 18  # of a wide band, smaller ones would cost more in Python
 _SHARED_BLOCK = 1 << 21  # threads wait for each other after each block
+
+_LIVE_DELAY = 0.02  # s of a live source's samples that the receiver may put off
 
 
 def _total(earlier: ReceiverStats, later: ReceiverStats) -> ReceiverStats:
@@ -46,6 +48,7 @@ class Listener(ExitStack):
         self.frame_count = 0  #: good frames given so far
         self._earlier_stats = ReceiverStats(0, 0, 0, 0, 0, None)  # of other tunings
         self._retunes = 0
+        self._put_off = 0  # samples
         with ExitStack() as stack:
             self.source = stack.enter_context(SampleSource(source, plan, **keywords))
             self.settings = self.source.first_settings()  #: of the first tuning with a channel
@@ -119,7 +122,11 @@ class Listener(ExitStack):
             self._receiver.set_time(block.time)
         if self._pacer:
             return self._pacer.feed(self._receiver, block.samples)
-        return self._receiver.feed(block.samples)
+        count, source = len(block.samples), self.source
+        is_due = self._put_off + count > _LIVE_DELAY * source.sample_rate or not count
+        lazily = not (source.is_live and is_due)
+        self._put_off = (self._put_off + count) * lazily
+        return self._receiver.feed(block.samples, lazily=lazily)
 
     def _flush(self) -> Iterator[Frame]:
         if self._receiver:

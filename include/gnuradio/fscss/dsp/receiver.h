@@ -34,6 +34,10 @@ public:
     /// The frames that these samples complete, in the order in which they end.
     std::vector<Frame> feed(const Sample* samples, std::size_t count);
 
+    /// The same, but the work may wait for a later call, which then gives the frames. Many channels
+    /// take less time so, since each is brought into the cache more seldom.
+    std::vector<Frame> feed_lazily(const Sample* samples, std::size_t count);
+
     /// End the stream and return its last frames. Samples fed later begin a new stream at sample 0.
     std::vector<Frame> flush();
 
