@@ -17,6 +17,8 @@ constexpr double most_slip = 0.012;
 constexpr int longest_input = 1 << 17; ///< FFTW takes seconds to plan a longer one
 constexpr int shortest_output = 48;    ///< a third of it is kept
 
+constexpr double handing_on = 3000; ///< butterflies' time, for a block to pass a channel's stages
+
 /// Roughly FFTW's time, in butterflies.
 double transform_cost(int size)
 {
@@ -42,7 +44,8 @@ std::optional<BlockSizes> block_sizes(double ratio, int longest, int channels)
         if (sizes.input > longest_input || slip > most_slip)
             continue;
         const double cost =
-            (transform_cost(sizes.input) + channels * transform_cost(output)) / sizes.hop();
+            (transform_cost(sizes.input) + channels * (transform_cost(output) + handing_on)) /
+            sizes.hop();
         if (cost < least) {
             least = cost;
             best = sizes;
