@@ -5,7 +5,7 @@ import os
 import re
 import shutil
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from subprocess import DEVNULL, PIPE
 
@@ -37,7 +37,11 @@ def _channel(source, destination, cfo_hz):
     """Against a signal whose power is at most 1, and about half of that for two chirps."""
     rng, done = np.random.default_rng(0), 0
     deviation = np.sqrt(10 ** (-SNR_DB / 10) * RATE / 125e3 / 2)
-    with open(source, "rb", 0) as sent, open(destination, "wb", 0) as heard:
+    with (
+        suppress(BrokenPipeError),  # one station ends while the other still sends
+        open(source, "rb", 0) as sent,
+        open(destination, "wb", 0) as heard,
+    ):
         rest = b""
         while data := sent.read(1 << 16):
             data = rest + data
