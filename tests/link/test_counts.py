@@ -99,3 +99,14 @@ def test_a_named_and_an_exact_bandwidth_give_a_frame_once(sent, sf, preamble):
         frames = receiver.feed(np.pad(burst, 500)) + receiver.flush()
         assert [frame.payload for frame in frames] == [b"x"]
         assert receiver.stats.preambles == 1
+
+
+@pytest.mark.parametrize("snr_db", [0, 40, 60])
+@pytest.mark.parametrize(
+    "link", [{"phy": "lora"}, {"phy": "lora", "sf": 5}, {"preset": "robust"}, {"sf": 5}]
+)
+def test_neither_a_payload_nor_what_cancelling_leaves_counts_as_a_preamble(link, snr_db):
+    rng, sender = np.random.default_rng(0), fscss.Transmitter(sample_rate=RATE, **link)
+    samples = stream([sender.burst(rng.bytes(30)) for _ in range(40)], snr_db, gap=501)
+    heard = {name: value for name, value in link.items() if name != "preset"}
+    assert counts(samples, thorough=True, **heard) == (40, 40, 0, 0, 0)

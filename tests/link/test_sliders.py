@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pytest
 from gnuradio import fscss
-from hypothesis import given, settings, strategies as st
+from hypothesis import example, given, settings, strategies as st
 from support.flowgraphs import frames_from, interrupted_source
 from support.signals import bursts, random_payloads, with_noise
 
@@ -67,6 +67,7 @@ def test_other_spreading_factors_may_come_and_go():
 
 
 @settings(max_examples=10)
+@example(700, 30, 285)  # a payload that mimics a preamble
 @given(st.integers(700, 40_000), st.sampled_from([30, 900, 4000]), st.integers(0, 12_000))
 def test_any_rate_of_changes_loses_nothing(period, step, gap):
     sent = random_payloads(6, 30)
@@ -74,8 +75,7 @@ def test_any_rate_of_changes_loses_nothing(period, step, gap):
     changes = ({"offset": abs(n % 10 - 5) * step} for n in itertools.count())
     frames, stats = dragged(samples, period, changes)
     assert [frame.payload for frame in frames] == sent
-    assert (stats.frames, stats.bad_headers, stats.bad_payloads) == (6, 0, 0)
-    assert 6 <= stats.preambles <= undisturbed(samples).preambles  # a payload can mimic one
+    assert (stats.preambles, stats.frames, stats.bad_headers, stats.bad_payloads) == (6, 6, 0, 0)
 
 
 @pytest.mark.parametrize("invert_iq", [False, True])

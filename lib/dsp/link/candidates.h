@@ -47,6 +47,13 @@ public:
     /// for. Another frame may have covered it at first.
     std::optional<int> corrected_sync_word(const Entry& foreign) const;
 
+    template <class Test>
+    bool any(Test test) const
+    {
+        return std::any_of(entries_.begin(), entries_.end(),
+                           [&](const Entry& entry) { return test(entry.attempt); });
+    }
+
     bool any_reading() const;
     bool any_alone() const;
 
@@ -67,13 +74,6 @@ public:
     double reach(double now) const;
 
 private:
-    template <class Test>
-    bool any(Test test) const
-    {
-        return std::any_of(entries_.begin(), entries_.end(),
-                           [&](const Entry& entry) { return test(entry.attempt); });
-    }
-
     std::list<Entry> entries_;
 };
 

@@ -139,7 +139,7 @@ void ChannelReceiver::State::flush(Findings& findings)
     while (!candidates_.empty())
         give_up(candidates_.begin());
     hand_over(findings);
-    results_.decoded.clear();
+    results_.forget_before(HUGE_VAL);
     history_.clear();
     synchroniser_.reset();
     budget_.refill();
@@ -176,8 +176,9 @@ void ChannelReceiver::State::admit(const std::vector<Preamble>& readings)
 {
     std::uint64_t family = ++families_;
     for (const Preamble& reading : readings) {
-        if (results_.any_decoded(
-                [&](const Transmission& sent) { return echoes(sent.preamble, reading); }))
+        if (results_.any_decoded([&](const Transmission& sent) {
+                return echoes(sent.preamble, reading) || is_residue_of(sent.preamble, reading);
+            }))
             return;
         if (const auto known = candidates_.improve(reading))
             family = *known;
@@ -191,12 +192,17 @@ void ChannelReceiver::State::begin(const Preamble& reading, std::uint64_t family
     const SyncWords& words = synchroniser_.words(reading.sf);
     const bool wanted = std::any_of(phys_.begin(), phys_.end(),
                                     [&](Phy phy) { return words.wanted(phy, reading.sync); });
-    if (wanted)
-        results_.stats.preambles += best;
-    else if (best && reading.llr >= clear_llr)
-        results_.note_foreign(reading, words.word(reading.sync));
-    else
+    if (!wanted && !(best && reading.llr >= clear_llr))
         return;
+    if (best) {
+        const auto holds_it = [&](const auto& frame) {
+            return overlap(frame.start(), frame.end(), reading.start(), reading.end.start,
+                           reading.size());
+        };
+        results_.note(
+            {family, reading, wanted ? std::nullopt : std::optional(words.word(reading.sync))},
+            results_.any_decoded(holds_it) || candidates_.any(holds_it));
+    }
     bool counted = best && wanted;
     const Attempt* begun = nullptr;
     for (const Phy phy : phys_)

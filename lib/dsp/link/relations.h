@@ -9,12 +9,18 @@
 namespace gr::fscss::dsp
 {
 
+/// Of two stretches of chips.
+inline bool overlap(double a_start, double a_end, double b_start, double b_end, int size)
+{
+    // Back-to-back frames seem to overlap by less than two symbols.
+    return std::min(a_end, b_end) - std::max(a_start, b_start) > 2 * size;
+}
+
 /// Of any two things with a start() and an end().
 template <class A, class B>
 bool overlap(const A& a, const B& b, int size)
 {
-    // Back-to-back frames seem to overlap by less than two symbols.
-    return std::min(a.end(), b.end()) - std::max(a.start(), b.start()) > 2 * size;
+    return overlap(a.start(), a.end(), b.start(), b.end(), size);
 }
 
 /// Whether two preambles lie within so many chips and bins of each other.
@@ -28,6 +34,13 @@ inline bool near(const Preamble& a, const Preamble& b, double chips, double bins
 inline bool echoes(const Preamble& a, const Preamble& b)
 {
     return near(a, b, echo_reach(a.size()), 1.5);
+}
+
+/// Whether a reading is of what cancelling has left of a frame, which lies 50 dB or more below it.
+inline bool is_residue_of(const Preamble& cancelled, const Preamble& reading)
+{
+    return near(cancelled, reading, reading.size() / 2, reading.size()) &&
+           reading.level.signal < 1e-4 * cancelled.level.signal;
 }
 
 /// Whether an acquisition is of this preamble's up-chirps.

@@ -34,18 +34,43 @@ Failure& Results::fail(Failure::Cause cause, const Preamble& preamble)
     return failure;
 }
 
-void Results::note_foreign(const Preamble& preamble, int sync_word)
+void Results::note(const Sighting& sighting, bool within)
 {
-    fail(Failure::Cause::foreign, preamble).foreign_sync_word = sync_word;
+    if (within)
+        unconfirmed_.push_back(sighting);
+    else
+        count(sighting);
+}
+
+void Results::count(const Sighting& sighting)
+{
+    const auto& [family, preamble, foreign_word] = sighting;
+    if (!foreign_word) {
+        ++stats.preambles;
+        return;
+    }
+    fail(Failure::Cause::foreign, preamble).foreign_sync_word = *foreign_word;
     // Strong payloads can mimic a preamble, but never as well as their own does.
     if (preamble.llr > foreign_llr_) {
-        stats.foreign_sync_word = sync_word;
+        stats.foreign_sync_word = foreign_word;
         foreign_llr_ = preamble.llr;
     }
 }
 
+void Results::confirm(const Entry& entry)
+{
+    const auto own =
+        std::find_if(unconfirmed_.begin(), unconfirmed_.end(),
+                     [&](const Sighting& each) { return each.family == entry.family; });
+    if (own == unconfirmed_.end())
+        return;
+    count(*own);
+    unconfirmed_.erase(own);
+}
+
 Results::Decoded& Results::succeed(const Entry& entry)
 {
+    confirm(entry);
     deliver(entry, false);
     return decoded.emplace_back(
         Decoded{entry.attempt.transmission(), entry.attempt.payload(), settings_.chips_only});
@@ -62,7 +87,10 @@ void Results::give_up(const Entry& entry)
     const auto covers = [&](const Transmission& sent) {
         return overlap(sent, attempt, attempt.preamble().size());
     };
-    if (entry.counted && (attempt.sure_of_header() || !any_decoded(covers))) {
+    const bool is_real = attempt.sure_of_header() || !any_decoded(covers);
+    if (is_real)
+        confirm(entry);
+    if (entry.counted && is_real) {
         Failure& failure = fail(cause_of(attempt), attempt.preamble());
         failure.sure_of_header = attempt.sure_of_header() || attempt.unknown_format();
         failure.end = attempt.end();
@@ -76,6 +104,7 @@ void Results::give_up(const Entry& entry)
 void Results::forget_before(double chip)
 {
     decoded.remove_if([chip](const Decoded& each) { return each.sent.end() < chip; });
+    unconfirmed_.remove_if([chip](const Sighting& each) { return each.preamble.end.start < chip; });
 }
 
 void Results::deliver(const Entry& entry, bool damaged)

@@ -22,8 +22,16 @@ public:
 
     explicit Results(const RxSettings& settings) : settings_(settings) {}
 
-    /// Count a preamble with a sync word that is not listened for.
-    void note_foreign(const Preamble& preamble, int sync_word);
+    /// A preamble that is to be counted.
+    struct Sighting {
+        std::uint64_t family;
+        Preamble preamble;
+        std::optional<int> foreign_word; ///< its sync word, if that is not listened for
+    };
+
+    /// Another frame's chirps can pass for a preamble. So one that lies `within` a frame is counted
+    /// only once it has a header, or once that frame has failed.
+    void note(const Sighting& sighting, bool within);
 
     Decoded& succeed(const Entry& entry);
 
@@ -44,10 +52,13 @@ public:
     ReceiverStats stats;
 
 private:
+    void count(const Sighting& sighting);
+    void confirm(const Entry& entry);
     Failure& fail(Failure::Cause cause, const Preamble& preamble);
     void deliver(const Entry& entry, bool damaged);
 
     const RxSettings& settings_;
+    std::list<Sighting> unconfirmed_;
     double foreign_llr_ = 0;
 };
 
