@@ -8,6 +8,7 @@ import re
 import numpy as np
 import pytest
 from gnuradio.fscss import ReceiverStats, io, suggest_settings
+from gnuradio.fscss._scan import suggestions
 from gnuradio.fscss.cli.hints import Clues
 from support.bands import Band
 from support.commands import called, json_payloads, shared
@@ -175,3 +176,12 @@ def test_a_wide_band_of_noise_is_not_searched_unasked(monkeypatch):
     np.random.default_rng(0).integers(-20, 21, 400_000, np.int8).tofile("quiet.cs8")
     error = called(*"rx --from quiet.cs8 --rate 8M --offset -1M,1M".split()).stderr
     assert "`fscss scan` searches the whole band" in error
+
+
+def test_one_channel_in_a_wide_band_of_noise_gets_one_scan(monkeypatch):
+    rates = []
+    nothing = suggestions._Seen([], [], 8e6)
+    monkeypatch.setattr(suggestions, "_scan", lambda _, rate, __: rates.append(rate) or nothing)
+    np.random.default_rng(0).integers(-20, 21, 400_000, np.int8).tofile("quiet.cs8")
+    error = called(*"rx --from quiet.cs8 --rate 8M".split()).stderr
+    assert rates == [8e6] and "`fscss scan` searches the whole band" in error

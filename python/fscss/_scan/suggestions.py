@@ -6,6 +6,7 @@ are tried exactly as they will be suggested.
 """
 
 import contextlib
+import itertools
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -99,11 +100,12 @@ def _best(excerpt: Excerpt, told: RxSettings, seen: _Seen, least: int) -> Sugges
     return None
 
 
-def _suggestions(excerpt: Excerpt, least: int) -> list[Suggestion]:
+def _suggestions(excerpt: Excerpt, least: int, briefly: bool) -> list[Suggestion]:
     told = excerpt.settings({})
     if not told or not excerpt.samples.any():
         return []
-    if not (seen := next((each for each in _scans(excerpt, told) if each.links), None)):
+    scans = itertools.islice(_scans(excerpt, told), 1 if briefly else None)
+    if not (seen := next((each for each in scans if each.links), None)):
         return []
     views = [seen]
     # Raw samples cannot tell a wider bandwidth from a lower sample rate.
@@ -121,12 +123,14 @@ def suggest_settings(
     path: str | os.PathLike[str],
     *,
     around: int = 0,
+    briefly: bool = False,
     should_stop: Callable[[], bool] = lambda: False,
     **told: Any,
 ) -> list[Suggestion]:
     """Changes under which ``listen(path, **told)`` gives more frames, the likeliest first.
 
     around: a sample near which a frame may lie. Only a few seconds there are searched.
+    briefly: try only the usual bandwidths, at the told sample rate.
     should_stop: is asked several times a second, and ends the search with no result.
     """
     path = os.fspath(path)
@@ -141,9 +145,9 @@ def suggest_settings(
             if frames := excerpt.frames({}):
                 found = [Suggestion({}, len(frames), any(frame.checked for frame in frames), 0)]
             else:
-                found = _suggestions(excerpt, 1)
+                found = _suggestions(excerpt, 1, briefly)
             if found:
                 return [replace(each, changes={"format": likely, **each.changes}) for each in found]
         excerpt = Excerpt(path, told, around, should_stop)
-        return _suggestions(excerpt, len(excerpt.frames({})) + 1)
+        return _suggestions(excerpt, len(excerpt.frames({})) + 1, briefly)
     return []

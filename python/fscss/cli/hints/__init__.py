@@ -22,7 +22,11 @@ def _working_options(source: SampleSource, told: Mapping[str, Any], clues: Clues
     if source.samples_read > _SLOW_SEARCH:
         note("looking for other settings; Ctrl-C skips that")
     found = suggest_settings(
-        source.name, around=clues.likeliest_sample or 0, should_stop=lambda: source.stopped, **told
+        source.name,
+        around=clues.likeliest_sample or 0,
+        briefly=_is_wide_and_quiet(source, clues),
+        should_stop=lambda: source.stopped,
+        **told,
     )
     if clues.frames:
         more = (each for each in found if "ppm" in each.changes)
@@ -37,12 +41,9 @@ def _working_options(source: SampleSource, told: Mapping[str, Any], clues: Clues
     return lines
 
 
-def _is_quiet_band(source: SampleSource, clues: Clues) -> bool:
-    """Many channels of a wide recording, with no sign of a signal. Its search would take far longer
-    than listening did."""
-    settings = source.settings
-    is_band = settings and len(settings.all_channels) > 1 and source.sample_rate > _WIDE_RATE
-    return bool(is_band) and not clues.frames and clues.likeliest_sample is None
+def _is_wide_and_quiet(source: SampleSource, clues: Clues) -> bool:
+    """With no sign of a signal. A whole search would take far longer than listening did."""
+    return source.sample_rate > _WIDE_RATE and not clues.frames and clues.likeliest_sample is None
 
 
 def hints(source: SampleSource, told: Mapping[str, Any], clues: Clues) -> Iterator[str]:
@@ -50,10 +51,12 @@ def hints(source: SampleSource, told: Mapping[str, Any], clues: Clues) -> Iterat
     if not source.samples_read or (clues.frames and not clues.is_off_frequency):
         return
     can_reread = source.files and not source.stopped
-    if can_reread and _is_quiet_band(source, clues):
-        yield clues.describe()
-        yield "`fscss scan` searches the whole band, with any settings"
-    elif can_reread and (options := _working_options(source, told, clues)):
+    is_quiet = can_reread and _is_wide_and_quiet(source, clues)
+    is_band = source.settings and len(source.settings.all_channels) > 1
+    searches = can_reread and not (is_quiet and is_band)
+    if searches and (options := _working_options(source, told, clues)):
         yield from options
     elif not clues.frames:
         yield clues.describe()
+        if is_quiet:
+            yield "`fscss scan` searches the whole band, with any settings"
