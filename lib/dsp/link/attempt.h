@@ -90,8 +90,7 @@ public:
 
 private:
     /// Seconds. Over longer symbols a weak frame's phase is best held by the single-path
-    /// demodulator,
-    /// which trusts it, so its choices get a wider search.
+    /// demodulator, which trusts it, so its choices get a wider search.
     static constexpr double long_symbol = 6e-3;
 
     /// Nats that a preamble needs where no CRC or no header stands behind the frame.

@@ -9,13 +9,9 @@
 #include "dsp/vector/fixed_point_fft.h"
 
 #include "dsp/vector/search_loops.h"
-
-#include <gnuradio/fscss/dsp/chirp.h>
-
-#include <volk/volk_alloc.hh>
+#include "dsp/vector/twiddles.h"
 
 #include <array>
-#include <mutex>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/vector/fixed_point_fft.cc"
@@ -23,96 +19,13 @@
 
 #include <hwy/highway.h>
 
-#ifndef FSCSS_FIXED_POINT_FFT_TABLES
-#define FSCSS_FIXED_POINT_FFT_TABLES
-namespace gr::fscss::dsp::search_loops
-{
-
-namespace
-{
-
-constexpr int highest_sf = 12;
-constexpr int max_lanes = 16;
-
-/// The RMS between passes. The last pass doubles it twice.
-constexpr float working_unit = unit / 4;
-
-/// Values whose outputs stay together: in the second pass, and in the first that moves whole
-/// vectors.
-constexpr int second_stride = 4, third_stride = 16;
-
-/// What a pass multiplies by, in the order of reading: the real parts of a factor, then its
-/// imaginary parts, and so on for each of its outputs.
-struct Twiddles {
-    volk::vector<std::int16_t> first, second; ///< max_lanes values at a time
-    std::vector<std::uint32_t> later;         ///< one at a time, in both halves
-};
-
-std::int16_t fixed(double value)
-{
-    return std::lround(value * INT16_MAX);
-}
-
-/// Of a radix-4 pass. Before a last pass of radix 2, it makes up for that one's lower gain.
-double gain_at(int stride, int count)
-{
-    return 8 * stride == count ? std::sqrt(0.5) : 0.5;
-}
-
-Twiddles make_twiddles(int size)
-{
-    const int count = 2 * size;
-    const auto twiddle = [count](int output, int place, int stride, double gain) {
-        return std::polar(gain, -2 * pi * output * (place / stride * stride) / count);
-    };
-    const auto add_lanes = [](volk::vector<std::int16_t>& table, const auto& factor) {
-        for (int lane = 0; lane < max_lanes; ++lane)
-            table.push_back(fixed(factor(lane).real()));
-        for (int lane = 0; lane < max_lanes; ++lane)
-            table.push_back(fixed(factor(lane).imag()));
-    };
-    const std::vector<Sample> chirp = base_chirp(size);
-    Twiddles all;
-    for (int first = 0; first < count / 2; first += max_lanes)
-        for (const int output : {0, 1})
-            add_lanes(all.first, [&](int lane) {
-                return twiddle(output, first + lane, 2, std::sqrt(0.5)) *
-                       std::conj(std::complex<double>(chirp[(first + lane) / 2]));
-            });
-    for (int first = 0; first < count / 4; first += max_lanes)
-        for (const int output : {1, 2, 3})
-            add_lanes(all.second,
-                      [&](int lane) { return twiddle(output, first + lane, second_stride, 0.5); });
-    for (int stride = third_stride; 4 * stride < count; stride *= 4)
-        for (int place = 0; place < count / 4; place += stride)
-            for (const int output : {1, 2, 3}) {
-                const auto factor = twiddle(output, place, stride, gain_at(stride, count));
-                for (const double part : {factor.real(), factor.imag()})
-                    all.later.push_back(std::uint16_t(fixed(part)) * 0x10001u);
-            }
-    return all;
-}
-
-const Twiddles& shared_twiddles(int sf)
-{
-    // Never freed: threads may outlive main().
-    static auto& all = *new std::array<Twiddles, highest_sf + 1>;
-    static std::array<std::once_flag, highest_sf + 1> made;
-    std::call_once(made.at(sf), [sf] { all[sf] = make_twiddles(1 << sf); });
-    return all[sf];
-}
-
-} // namespace
-
-} // namespace gr::fscss::dsp::search_loops
-#endif
-
 HWY_BEFORE_NAMESPACE();
 namespace gr::fscss::dsp::search_loops::HWY_NAMESPACE
 {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
+constexpr int max_lanes = Twiddles::max_lanes;
 using Shorts = hn::CappedTag<std::int16_t, max_lanes>;
 using Vector = hn::Vec<Shorts>;
 constexpr Shorts shorts;
@@ -263,7 +176,7 @@ HWY_NOINLINE const std::uint32_t* later_pass(Planes in, std::ptrdiff_t quarter,
                                              std::ptrdiff_t stride, const std::uint32_t* table,
                                              Planes out)
 {
-    const double gain = gain_at(stride, 4 * quarter);
+    const double gain = Twiddles::gain_at(stride, 4 * quarter);
     for (std::ptrdiff_t first = 0; first < quarter; first += stride, table += 6)
         for (std::ptrdiff_t i = first; i < first + stride; i += lanes) {
             const auto sums = butterfly(in, i, quarter);
@@ -295,12 +208,12 @@ HWY_NOINLINE void last_pass(Planes in, std::ptrdiff_t count, std::ptrdiff_t stri
 void dechirp_both_timings(const Sample* samples, int sf, float scale, std::int16_t* scratch,
                           std::int16_t* re, std::int16_t* im)
 {
-    const Twiddles& twiddles = shared_twiddles(sf);
+    const Twiddles& twiddles = Twiddles::shared(sf);
     const int count = 2 << sf, plane = count + 2 * max_lanes; // so that they share no cache sets
     Planes in{scratch, scratch + plane}, out{scratch + 2 * plane, scratch + 3 * plane};
     first_pass(samples, count / 2, scale, twiddles.first.data(), out);
     second_pass(out, count / 4, twiddles.second.data(), in);
-    int stride = third_stride;
+    int stride = Twiddles::third_stride;
     for (const std::uint32_t* table = twiddles.later.data(); 4 * stride < count; stride *= 4) {
         table = later_pass(in, count / 4, stride, table, out);
         std::swap(in, out);
@@ -321,8 +234,10 @@ void dechirp_both_timings(const Sample* samples, int sf, float power, std::int16
                           std::int16_t* im)
 {
     constexpr float silence = 1e-33;
+    constexpr float working_unit = unit / 4; // the RMS between passes; the last doubles it twice
     // The thread's own, so that many channels share one place in the cache.
-    thread_local volk::vector<std::int16_t> scratch(4 * ((2 << highest_sf) + 2 * max_lanes));
+    thread_local volk::vector<std::int16_t> scratch(
+        4 * ((2 << Twiddles::highest_sf) + 2 * Twiddles::max_lanes));
     const float scale = power > silence ? working_unit / std::sqrt(power) : 0;
     HWY_DYNAMIC_DISPATCH(dechirp_both_timings)(samples, sf, scale, scratch.data(), re, im);
 }

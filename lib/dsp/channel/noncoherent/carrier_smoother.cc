@@ -6,10 +6,11 @@
 
 #include "dsp/channel/noncoherent/carrier_smoother.h"
 
+#include <gnuradio/fscss/dsp/types.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <gnuradio/fscss/dsp/types.h>
 
 namespace gr::fscss::dsp
 {

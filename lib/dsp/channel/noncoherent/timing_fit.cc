@@ -3,8 +3,9 @@
 
 #include "dsp/channel/sync_state.h"
 
-#include <algorithm>
 #include <gnuradio/fscss/dsp/types.h>
+
+#include <algorithm>
 
 namespace gr::fscss::dsp
 {
