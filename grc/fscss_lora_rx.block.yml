@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# Made by tools/generate.py from python/fscss/_settings/table.py and tools/grc_blocks.py.
+# Made by tools/generate.py from python/fscss/_settings and tools/grc_blocks.py.
 id: fscss_lora_rx
 label: FSCSS LoRa RX
 category: '[FSCSS]'

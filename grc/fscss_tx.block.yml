@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# Made by tools/generate.py from python/fscss/_settings/table.py and tools/grc_blocks.py.
+# Made by tools/generate.py from python/fscss/_settings and tools/grc_blocks.py.
 id: fscss_tx
 label: FSCSS TX
 category: '[FSCSS]'
@@ -204,7 +204,7 @@ documentation: |-
   Gap: Seconds of silence after each burst. By default frames follow each other at once, and the last is followed by enough silence for a receiver to give it, or by none with burst tags.
   Burst tags: Mark each burst with tx_sob and tx_eob, for a USRP sink with no length tag.
   Pad to: When no payload waits, add zeros up to a multiple of this many samples. A HackRF sends only whole transfers of 131072.
-  Duty cycle: The largest share of the time, and of any hour, that frames may take. Each burst is followed by the silence that this needs. The keyword is a share: 0.01 is 1%.
+  Duty cycle: The largest share of the time, and of any hour, that frames may take. Each burst is followed by the silence that this needs. GRC takes a percentage, and Python a share: 0.01 is 1%.
 
   Every setting follows a variable or slider, from the next frame on. A bad value is logged, and the old one stays. These keys of a PDU hold for its frame alone: tx_time (seconds, or UHD's tuple; a USRP also needs burst tags), tx_sf, tx_preset, tx_interleave and tx_offset.
 

@@ -12,7 +12,7 @@ from gnuradio.fscss._settings import Kind, Setting, rows_of
 
 _HEADING = """\
 # SPDX-License-Identifier: GPL-3.0-or-later
-# Made by tools/generate.py from python/fscss/_settings/table.py and tools/grc_blocks.py.
+# Made by tools/generate.py from python/fscss/_settings and tools/grc_blocks.py.
 """
 _USUAL_FIRST = ("sf", "bandwidth", "sample_rate", "offset", "sync_word", "preamble")
 _NUMBERS = {Kind.WHOLE: "int", Kind.SF: "int", Kind.REAL: "real", Kind.HERTZ: "real"}

@@ -1,11 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The settings of a link's two ends. A bad one raises ValueError, with one line."""
+"""The table of settings, which states each one once. A bad value raises ValueError, with one line.
+
+Flags, conversions, docstrings, GRC's blocks and the docs' tables follow from its rows.
+docs/options.md says how to add one.
+"""
 
 from .. import fscss_python as native
 from .._text import with_prefix
+from .blocks import RxOutput, TxOutput
 from .channels import MOST_CHANNELS, Channel
+from .link import CODE_RATES
+from .receiver import RxSettings
 from .row import Kind, Setting, combine, converted, lists_keywords, rows_of
-from .table import CODE_RATES, RxOutput, RxSettings, TxOutput, TxSettings
+from .transmitter import TxSettings
 
 __all__ = [
     "CODE_RATES",
