@@ -86,12 +86,18 @@ _LATE = {
     "scan": "._scan.survey",
     "suggest_settings": "._scan.suggestions",
 }
+_SUBPACKAGES = ("io", "measure", "protocols", "reference", "sim", "station")
 
 
 def __getattr__(name: str) -> _Any:
     """The subpackages load at their first use, since most flowgraphs need none."""
     if name in _LATE:
         return getattr(_import_module(_LATE[name], __name__), name)
-    if name in ("io", "measure", "protocols", "reference", "sim", "station"):
+    if name in _SUBPACKAGES:
         return _import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    """So that help() and completion show what has not been loaded yet."""
+    return sorted({*globals(), *_LATE, *_SUBPACKAGES})

@@ -127,6 +127,8 @@ class _Listener(LiveBlock, settable=rows_of(RxSettings)):
 
 class _FrameHandler(gr.basic_block):
     def __init__(self, on_frame: Callable[[Frame], object]) -> None:
+        if not callable(on_frame):  # or it would fail at the first frame, on another thread
+            raise ValueError(f"on_frame must be a function that takes a Frame, not {on_frame!r}")
         super().__init__("frame_handler", None, None)
         self._on_frame = on_frame
         self.message_port_register_in(pmt.intern("in"))

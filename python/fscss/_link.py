@@ -10,8 +10,10 @@ import pmt
 from numpy.typing import ArrayLike
 
 from . import fscss_python as native
-from ._checks import Samples, flat_samples, payload_bytes, real_number, whole_number
+from ._checks import Samples, flag, flat_samples, payload_bytes, real_number, whole_number
 from ._settings import RxSettings, TxSettings, combine, lists_keywords
+
+_WHOLE_BURST = 2**62  # samples, which is more than any has
 
 
 @dataclass(frozen=True)
@@ -71,17 +73,21 @@ class FrameInfo:
 
 @dataclass(frozen=True)
 class ReceiverStats:
-    """Counts that tell why frames are missing."""
+    """Counts that tell why frames are missing.
 
-    preambles: int
-    bad_headers: int
-    bad_payloads: int
-    frames: int
-    foreign_preambles: int  # clear ones with another sync word
-    foreign_sync_word: int | None  # of the clearest of those
-    skipped: int = 0  # further tries at a frame that the budget of work did not allow
-    newer_headers: int = 0  # of the bad headers: IM headers of a later version
-    long_interleaved: int = 0  # of the bad headers: LoRa headers that name the long interleaver
+    A transmission counts once, however many channels hear it. A preamble inside another frame
+    counts only once it has a header or that frame has failed, since a payload can mimic one.
+    """
+
+    preambles: int  #: with a sync word that is listened for
+    bad_headers: int  #: preambles with no valid header after them
+    bad_payloads: int  #: valid headers whose payload could not be decoded
+    frames: int  #: good ones
+    foreign_preambles: int  #: clear ones with another sync word
+    foreign_sync_word: int | None  #: of the clearest of those
+    skipped: int = 0  #: further tries at a frame that the budget of work did not allow
+    newer_headers: int = 0  #: of the bad headers, IM headers of a later version
+    long_interleaved: int = 0  #: of the bad headers, LoRa headers that name the long interleaver
 
     @classmethod
     def _of(cls, source: Any) -> "ReceiverStats":
@@ -108,12 +114,12 @@ class Transmitter:
 
     def burst(self, payload: bytes) -> Samples:
         """One frame's samples, with no silence around them."""
-        (samples,) = self.stream(payload, 2**62)
+        (samples,) = self.stream(payload, _WHOLE_BURST)
         return samples
 
     def stream(self, payload: bytes, chunk: int = 1 << 16) -> Iterator[Samples]:
         """The same in pieces of at most ``chunk`` samples, since a burst can take gigabytes."""
-        if chunk < 1:
+        if not real_number("chunk", chunk) >= 1:
             raise ValueError(f"chunk must be at least 1 sample, not {chunk}")
         try:
             kernel = self._idle.pop()
@@ -121,7 +127,7 @@ class Transmitter:
             kernel = native.Transmitter(self.settings._native())
         try:
             kernel.start(payload_bytes(payload))
-            while len(samples := kernel.read(chunk)):
+            while len(samples := kernel.read(int(min(chunk, _WHOLE_BURST)))):
                 yield samples
         finally:
             self._idle.append(kernel)
@@ -143,7 +149,8 @@ class Receiver:
         channels take less time so.
         """
         with self._lock:
-            return [Frame(**found) for found in self._kernel.feed(flat_samples(samples), lazily)]
+            frames = self._kernel.feed(flat_samples(samples), flag("lazily", lazily))
+        return [Frame(**found) for found in frames]
 
     def flush(self) -> list[Frame]:
         """End the stream and return its last frames. Later samples begin a new stream."""

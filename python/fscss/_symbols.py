@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import fscss_python as native
-from ._checks import Samples, flat_samples, whole_number
+from ._checks import Samples, flat_samples, real_number, whole_number
 
 _native_book = cache(native.Codebook)
 
@@ -120,4 +120,5 @@ def soft_detect(
     """
     flat = _symbols(samples, book.size)
     gains = _gains(1 if h is None else h, len(flat) // book.size)
-    return native.soft_detect(flat, book._native, noise_power, h is not None, gains)
+    power = None if noise_power is None else real_number("noise_power", noise_power)
+    return native.soft_detect(flat, book._native, power, h is not None, gains)
