@@ -71,6 +71,12 @@ def test_channels_that_cannot_be_heard(options, words):
     assert words in line
 
 
+def test_a_channel_at_0_hz_is_not_named_by_its_offset():
+    bursts([b"x"], offset=-100e3).tofile("a.cf32")
+    done = called(*"rx --from a.cf32 --centre 100k --offset -100k,100k".split())
+    assert b"  0 Hz BW 125k" in done.stdout
+
+
 def test_freq_is_not_silently_ignored():
     bursts([b"x"]).tofile("a.cf32")
     done = called("rx", "--from", "a.cf32", "--freq", "868.1M", "--json")

@@ -10,7 +10,7 @@ import pytest
 from gnuradio.fscss import io
 from gnuradio.fscss.cli.commands import loopback
 from gnuradio.fscss.cli.main import main
-from support.commands import FSCSS, fscss, run
+from support.commands import FSCSS, called, fscss, run
 
 
 def random_file(length):
@@ -30,7 +30,7 @@ def test_100_kb_over_the_standard_channel(chirps):
     "options",
     [
         *(("--sf", sf) for sf in range(5, 13)),
-        ("--phy", "lora", "--implicit-header"),
+        ("--phy", "lora", "--implicit-header", "--no-interleave"),
         ("--code-rate", "none", "--detector", "greedy"),
         ("--rate", "125k"),
         ("--rate", "2.4M", "--offset", "-300k", "--invert-iq"),
@@ -39,7 +39,7 @@ def test_100_kb_over_the_standard_channel(chirps):
 )
 def test_a_small_file(options):
     random_file(300)
-    assert b"came back identical" in fscss("loopback", "file", *options).stdout
+    assert b"came back identical" in called("loopback", "file", *options).stdout
 
 
 def test_loopback_repairs_what_fading_takes():

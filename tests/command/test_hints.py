@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from gnuradio.fscss import ReceiverStats, io, suggest_settings
 from gnuradio.fscss._scan import suggestions
-from gnuradio.fscss.cli.hints import Clues
+from gnuradio.fscss.cli.hints.clues import Clues, describe_preambles
 from support.bands import Band
 from support.commands import called, json_payloads, shared
 from support.signals import bursts, with_noise
@@ -152,9 +152,9 @@ def test_no_crc_is_blamed_where_there_is_none():
     assert hints("a.cf32", "--phy", "lora") == [
         "a frame with no CRC decodes with other settings: try --ldro on"
     ]
-    clues = Clues()
-    clues.add(ReceiverStats(1, 0, 1, 0, 0, None))
-    assert "CRC" not in clues.describe()
+    assert describe_preambles(ReceiverStats(1, 0, 1, 0, 0, None)) == (
+        "saw 1 preamble with a header, but a payload that could not be decoded"
+    )
 
 
 def test_a_plan_that_cannot_hear_the_link_is_left_out():

@@ -10,7 +10,7 @@ from typing import Any
 from .. import Frame, RxSettings
 from ..protocols import PROTOCOLS, Decoder, key_files
 from .console import quoted
-from .tally import channel_name
+from .tally import channel_name, place_of
 
 
 class _Keys(argparse.Action):
@@ -58,12 +58,15 @@ def _for_stdout(text: str) -> str:
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
+def _takes_several_sync_words(told: RxSettings) -> bool:
+    words = {told.sync_word if each.sync_word is None else each.sync_word for each in told.channels}
+    return told.sync_word == "any" or len(words) > 1
+
+
 def _untold(frame: Frame, told: RxSettings | None) -> Iterator[str]:
     if not (told and told.implicit_header and frame.phy == "lora"):
         yield "uncoded" if frame.code_rate == "none" else f"CR {frame.code_rate}"
-    channels = told.channels if told else ()
-    words = {told.sync_word if c.sync_word is None else c.sync_word for c in channels if told}
-    if not told or told.sync_word == "any" or len(words) > 1:
+    if not told or _takes_several_sync_words(told):
         yield f"sync 0x{frame.sync_word:02X}"
     if frame.inverted and not (told and told.invert_chirps):
         yield "inverted"
@@ -93,8 +96,7 @@ class FrameLines:
             return json.dumps(keys)
         parts = ["DAMAGED"] * frame.damaged + [f"{frame.sample / sample_rate:.4f} s"]
         if names_channel:
-            place = channel_name(frame.freq_hz or frame.offset_hz, frame.freq_hz is None)
-            parts.append(f"{place} BW {frame.bandwidth / 1e3:g}k")
+            parts.append(f"{channel_name(*place_of(frame))} BW {frame.bandwidth / 1e3:g}k")
         parts += [
             " ".join([f"{frame.phy} SF{frame.sf} K={frame.chirps}", *_untold(frame, told)]),
             f"SNR {frame.snr_db:+.1f} dB",

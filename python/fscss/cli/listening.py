@@ -33,10 +33,9 @@ class Listening(ExitStack):
         super().__init__()
         self._begun = self._ended = False
         self._clues = Clues()
-        keywords = device_options.place_keywords(args) | device_options.tuning_keywords(args)
-        self._keywords = keywords
+        self._keywords = device_options.place_keywords(args) | device_options.tuning_keywords(args)
         self.listener = self.enter_context(
-            Listener(args.source, duration=args.duration, **keywords)
+            Listener(args.source, duration=args.duration, **self._keywords)
         )
         self.source, self.settings = self.listener.source, self.listener.settings
         if self.source.radio:
@@ -47,11 +46,6 @@ class Listening(ExitStack):
         if not self._begun:
             raise KeyboardInterrupt
         stop_source(self.source, number)
-
-    @property
-    def paths(self) -> tuple[str, ...]:
-        """What it reads, for refuse_overwriting()."""
-        return () if self.source.radio else self.source.files or (self.source.name,)
 
     def frames(
         self,
@@ -79,7 +73,6 @@ class Listening(ExitStack):
                 self._clues.hear(frame)
                 bar.hide()
                 yield frame
-        self._clues.add(listener.stats)
         self._ended = True
 
     def summarise(self) -> None:
@@ -102,5 +95,5 @@ class Listening(ExitStack):
                 "on a recording, --thorough makes them"
             )
         if self._ended and (not frames or len(self.settings.all_channels) > 1):
-            for hint in hints(source, self._keywords, self._clues):
+            for hint in hints(source, self._keywords, self._clues, stats):
                 note(f"hint: {hint}")

@@ -23,6 +23,7 @@ from ..io import (
 )
 from ..station import SampleBlock, SampleSource
 from .console import note
+from .options.device import source_paths
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:
@@ -40,8 +41,8 @@ def _check(args: argparse.Namespace, source: SampleSource, other_inputs: Sequenc
         raise ValueError("--annotate needs a recording: use --record with a radio")
     recorded = () if args.record is None else recorder_files(args.record)
     pcap = None if args.pcap is None or is_stdout(args.pcap) else args.pcap
-    inputs = () if source.radio else source.files or (source.name,)
-    refuse_overwriting(outputs=[PIPE, pcap, args.plot, *recorded], inputs=[*inputs, *other_inputs])
+    inputs = [*source_paths(source), *other_inputs]
+    refuse_overwriting(outputs=[PIPE, pcap, args.plot, *recorded], inputs=inputs)
     if args.plot is not None:
         check_picture_path(args.plot)
 

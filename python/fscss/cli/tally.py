@@ -17,8 +17,7 @@ class Tally:
         self._rows: dict[tuple[float, bool, float, str], Counter[int]] = defaultdict(Counter)
 
     def add(self, frame: Frame) -> None:
-        place = frame.offset_hz if frame.freq_hz is None else frame.freq_hz
-        self._rows[place, frame.freq_hz is None, frame.bandwidth, frame.phy][frame.sf] += 1
+        self._rows[(*place_of(frame), frame.bandwidth, frame.phy)][frame.sf] += 1
 
     def lines(self) -> Iterator[str]:
         if not self._rows:
@@ -40,6 +39,11 @@ def aligned(table: Sequence[Sequence[str]]) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for cells in table:
         yield "  " + "  ".join(map(str.rjust, cells, widths))
+
+
+def place_of(frame: Frame) -> tuple[float, bool]:
+    """Its channel in Hz, and whether that is an offset since the frequency is unknown."""
+    return (frame.offset_hz, True) if frame.freq_hz is None else (frame.freq_hz, False)
 
 
 def channel_name(hertz: float, is_offset: bool) -> str:

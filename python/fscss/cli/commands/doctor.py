@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 # This must run where the package, GNU Radio or NumPy cannot load, so it imports those late.
 from ..._import_check import explain
 from ..._optional import PACKAGES
+from ..._text import printable
 from .. import search_paths
-from ..console import printable
 
 _SOAPY_MODULES = {"HackRF": ("hackrf", "hackrf"), "RTL-SDR": ("rtlsdr", "soapy:driver=rtlsdr")}
 _SEARCH_TIME = 30  # s

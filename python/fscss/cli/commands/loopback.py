@@ -12,15 +12,15 @@ from gnuradio import gr
 
 from ... import Frame, Transmitter, TxSettings, rx, tx
 from ..._settings import USUAL_CFO
-from ..._text import counted, duration, with_prefix
+from ..._text import counted, duration, printable, with_prefix
 from ...io import PIPE, FileAssembler, read_file, refuse_overwriting
 from ...io.radio._driver_messages import silent_blocks
 from ...sim import LinkChannel, burst_channel
-from ..console import printable, progress, warn
+from ..console import progress, warn
 from ..options.channel import add_channel_options, channel_keywords
+from ..options.file import add_file_options, repeated_payloads
 from ..options.link import add_link_options, tx_keywords
 from ..options.units import number
-from .send import add_file_options, repeated_payloads
 
 _LONGEST_BURST = 1 << 26  # samples; the channel holds a few copies of one
 

@@ -12,7 +12,7 @@ from ..._text import counted
 from ...io import PIPE, FileAssembler, StagedFile, naming, refuse_overwriting
 from ..console import note, progress
 from ..listening import Listening, add_listening_options
-from ..options.device import PLACES
+from ..options.device import PLACES, source_paths
 from ..options.link import add_named_options, rx_keywords
 from ..sending import add_duty_cycle_option
 from ..two_way import (
@@ -97,7 +97,7 @@ def run(args: argparse.Namespace) -> int:
     refuse_options(args, two_way, "is for a two-way transfer: give --to too")
     assembler, data = FileAssembler(), None
     with StagedFile(args.output) as output, Listening(args) as listener:
-        refuse_overwriting(outputs=[args.output], inputs=listener.paths)
+        refuse_overwriting(outputs=[args.output], inputs=source_paths(listener.source))
         try:
             data = _collect(listener, assembler)
         finally:  # a radio that fails must not take the frames so far with it

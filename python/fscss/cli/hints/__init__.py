@@ -4,10 +4,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ... import ReceiverStats
 from ..._text import counted
 from ...station import SampleSource
 from ..console import note
-from .clues import Clues
+from .clues import Clues, describe_preambles
 from .flags import advice
 
 __all__ = ["Clues", "hints"]
@@ -46,7 +47,9 @@ def _is_wide_and_quiet(source: SampleSource, clues: Clues) -> bool:
     return source.sample_rate > _WIDE_RATE and not clues.frames and clues.likeliest_sample is None
 
 
-def hints(source: SampleSource, told: Mapping[str, Any], clues: Clues) -> Iterator[str]:
+def hints(
+    source: SampleSource, told: Mapping[str, Any], clues: Clues, stats: ReceiverStats
+) -> Iterator[str]:
     """For a run that has ended. ``told`` are the keywords that it listened with."""
     if not source.samples_read or (clues.frames and not clues.is_off_frequency):
         return
@@ -57,6 +60,6 @@ def hints(source: SampleSource, told: Mapping[str, Any], clues: Clues) -> Iterat
     if searches and (options := _working_options(source, told, clues)):
         yield from options
     elif not clues.frames:
-        yield clues.describe()
+        yield describe_preambles(stats)
         if is_quiet:
             yield "`fscss scan` searches the whole band, with any settings"

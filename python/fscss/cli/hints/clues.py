@@ -15,8 +15,6 @@ _WORST_CRYSTAL = 30e-6  # of a sender; carriers that lie further off on average 
 
 class Clues:
     def __init__(self) -> None:
-        self.preambles = self.foreign_preambles = self.bad_headers = self.bad_payloads = 0
-        self.newer_headers = self.long_interleaved = 0
         self.frames = 0
         self._carrier_errors = 0.0  # their sum, as shares of the frequency
         self._first_preamble: int | None = None  # sample
@@ -46,15 +44,6 @@ class Clues:
         """The frames that were heard lay at the edge of the search, so others may lie beyond."""
         return abs(self._carrier_errors) > _WORST_CRYSTAL * self.frames
 
-    def add(self, stats: ReceiverStats) -> None:
-        """The counts of a receiver that has finished."""
-        self.preambles += stats.preambles
-        self.foreign_preambles += stats.foreign_preambles
-        self.bad_headers += stats.bad_headers
-        self.bad_payloads += stats.bad_payloads
-        self.newer_headers += stats.newer_headers
-        self.long_interleaved += stats.long_interleaved
-
     @property
     def likeliest_sample(self) -> int | None:
         """Where to look for a frame with other settings; None if nothing stood out."""
@@ -62,17 +51,17 @@ class Clues:
         is_burst = power * self._arrays > _STANDS_OUT * self._power_sum
         return sample if is_burst else self._first_preamble
 
-    def describe(self) -> str:
-        unread = self.preambles - self.bad_headers - self.bad_payloads
-        counts = {
-            "with no valid header after it": self.bad_headers
-            - self.newer_headers
-            - self.long_interleaved,
-            "from a sender that is newer than this receiver": self.newer_headers,
-            "with LoRa's long interleaver, which cannot be decoded": self.long_interleaved,
-            "with a header, but a payload that could not be decoded": self.bad_payloads,
-            "with no whole frame after it": unread,
-            "with another sync word": self.foreign_preambles,
-        }
-        seen = [f"{counted(count, 'preamble')} {how}" for how, count in counts.items() if count > 0]
-        return f"saw {'; '.join(seen)}" if seen else "saw no preamble"
+
+def describe_preambles(stats: ReceiverStats) -> str:
+    """What became of them, in a run that gave no frame."""
+    invalid = stats.bad_headers - stats.newer_headers - stats.long_interleaved
+    counts = {
+        "with no valid header after it": invalid,
+        "from a sender that is newer than this receiver": stats.newer_headers,
+        "with LoRa's long interleaver, which cannot be decoded": stats.long_interleaved,
+        "with a header, but a payload that could not be decoded": stats.bad_payloads,
+        "with no whole frame after it": stats.preambles - stats.bad_headers - stats.bad_payloads,
+        "with another sync word": stats.foreign_preambles,
+    }
+    seen = [f"{counted(count, 'preamble')} {how}" for how, count in counts.items() if count > 0]
+    return f"saw {'; '.join(seen)}" if seen else "saw no preamble"

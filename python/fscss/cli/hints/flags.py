@@ -5,13 +5,10 @@ import shlex
 from collections.abc import Mapping
 from typing import Any
 
-_FLAGS = {
-    "source": "--from",
-    "bandwidth": "--bw",
-    "sample_rate": "--rate",
-    "center_freq": "--centre",
-    "crc": "--no-crc",
-}
+from ..._settings import RxSettings, rows_of
+
+_FLAGS = {name: row.flags[-1] for name, row in rows_of(RxSettings).items() if row.flags}
+_FLAGS |= {"source": "--from", "center_freq": "--centre"}
 _FIRST = (
     *("source", "format", "sample_rate", "center_freq", "ppm", "freq", "offset", "bandwidth"),
     *("phy", "sf", "sync_word", "implicit_header", "payload_length"),

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..._plans import Plan, plan
 from ...io import FORMAT_CHOICES
+from ...station import SampleSource
 from .link import rx_keywords, tx_keywords
 from .units import hertz, hertz_list, number
 
@@ -98,3 +99,8 @@ def sending_keywords(args: argparse.Namespace) -> dict[str, Any]:
     """What to send and how, as keywords for Destination, Sender or Transceiver."""
     keywords = {name: getattr(args, name, None) for name in ("plan", "freq", "duty_cycle")}
     return {**tx_keywords(args), **place_keywords(args), **keywords}
+
+
+def source_paths(source: SampleSource) -> tuple[str, ...]:
+    """What it reads, for refuse_overwriting()."""
+    return () if source.radio else source.files or (source.name,)

@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from ..._settings import Kind, RxSettings, Setting, TxSettings, rows_of
-from .units import hertz, hertz_list, number, several, whole_number
+from .units import hertz, hertz_list, number, whole_number
 
 
 def _options(table: Any) -> dict[str, Setting]:
@@ -133,11 +133,14 @@ def add_receiver_options(parser: argparse.ArgumentParser) -> None:
     _add_group(parser, "search", (row for row in _RX.values() if row.group == "search"))
 
 
-def _given(args: argparse.Namespace, rows: Iterable[str], usual_phy: str = "im") -> dict[str, Any]:
+def _given(args: argparse.Namespace, rows: Iterable[str]) -> dict[str, Any]:
     given = {name: value for name, value in vars(args).items() if value is not None}
+    phy = given.get("phy", "lora" if "plan" in given else "im")
+    phys = phy if isinstance(phy, tuple) else (phy,)
     for name, row in (_TX | _RX).items():
-        if name in given and row.phy not in (None, *several(args.phy or usual_phy)):
-            raise ValueError(f"{' or '.join(row.flags)} needs --phy {row.phy}")
+        is_usual = row.kind is Kind.FLAG and given.get(name) is row.default  # as with either PHY
+        if name in given and not is_usual and row.phy not in (None, *phys):
+            raise ValueError(f"{row.flags[-1]} needs --phy {row.phy}")
     return {name: given[name] for name in rows if name in given}
 
 
@@ -145,9 +148,9 @@ def tx_keywords(args: argparse.Namespace) -> dict[str, Any]:
     """The given options, as keywords for TxSettings."""
     if args.sync_word == "any":
         raise ValueError("a transmitter needs one --sync-word, 0x00 to 0xFF; any is for receivers")
-    return _given(args, _TX, "lora" if getattr(args, "plan", None) else "im")
+    return _given(args, _TX)
 
 
 def rx_keywords(args: argparse.Namespace) -> dict[str, Any]:
     """The given options, as keywords for RxSettings. What a plan sets is not among them."""
-    return _given(args, _RX, "lora") if getattr(args, "plan", None) else _given(args, _RX)
+    return _given(args, _RX)

@@ -6,7 +6,6 @@ import itertools
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
 
 from ..._settings import MOST_CHANNELS
 
@@ -43,8 +42,10 @@ def hertz(text: str) -> float:
         raise argparse.ArgumentTypeError(
             f"{text!r} is not a number of hertz: write it like 125000, 125k, 868.1M or 2.4G"
         )
-    # Rounding keeps 2.048M a whole number.
-    return round(number(match[1]) * 10 ** _EXPONENTS[match[2]], 6)
+    value = number(match[1]) * 10 ** _EXPONENTS[match[2]]
+    if math.isinf(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is far out of range")
+    return round(value, 6)  # which keeps 2.048M a whole number
 
 
 def missing_prefixes(words: Sequence[str]) -> Iterator[str]:
@@ -112,11 +113,6 @@ def hertz_list(text: str) -> float | tuple[float, ...]:
     if len(values) > MOST_CHANNELS:
         raise argparse.ArgumentTypeError(f"a list may have up to {MOST_CHANNELS} values")
     return values if len(values) > 1 else values[0]
-
-
-def several(value: Any) -> tuple[Any, ...]:
-    """The values of an option that may be missing, single or a list."""
-    return value if isinstance(value, tuple) else () if value is None else (value,)
 
 
 def whole_numbers(text: str) -> list[int]:
