@@ -80,7 +80,8 @@ documentation: |-
 
     SNR: the frame's mean power over the noise in the bandwidth.
     Fading: Rayleigh, at 20 Hz. Echo: an equal second path, up to 3 chips late. Hills: two paths that fade.
-    Tone, FSK and Pulses: interference at +30, +20 and +40 dB.
+    Tone, FSK and Pulses: interference at +30, +20 and +40 dB. Wide FSK bursts: at +20 dB.
+    Warm-up: a carrier that drifts as the sender heats. Far echo: two paths that fade, 14 to 28 chips apart.
     Noise after: lets a receiver give each frame before the next is sent. It needs 4096 chips and 4 symbols at most.
 
     A tag tx_sob marks where each burst's output begins, with 256 chips of noise.

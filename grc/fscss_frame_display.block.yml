@@ -28,6 +28,8 @@ parameters:
     label: Find frames itself
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
 -   id: gui_hint
     label: GUI Hint
     dtype: gui_hint

@@ -34,6 +34,8 @@ parameters:
     label: Output samples
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: part
 
 outputs:

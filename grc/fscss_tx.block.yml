@@ -127,7 +127,7 @@ outputs:
   dtype: complex
 asserts:
 - "${ 'Choose one of the presets' and (preset in ('robust', 'balanced', 'fast', 'custom')) }"
-- "${ 'K must be from 1 to 8; at most 7 at SF10, and 6 above' and (chirps is None or 1 <= chirps <= (8 if sf <= 9 else 7 if sf == 10 else 6)) }"
+- "${ 'K must be from 1 to 8; at most 7 at SF10, and 6 above' and (not (preset == 'custom') or chirps is None or 1 <= chirps <= (8 if sf <= 9 else 7 if sf == 10 else 6)) }"
 - "${ 'The spreading factor must be from 5 to 12' and (5 <= sf <= 12) }"
 - "${ 'The bandwidth must be at least 1 Hz' and (bandwidth >= 1) }"
 - "${ 'The sample rate must be at least the bandwidth: raise samp_rate, which is only 32000 in a new flowgraph' and (bandwidth <= sample_rate) }"

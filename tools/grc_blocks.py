@@ -151,6 +151,7 @@ def _lora_rx() -> Block:
     of["sync_word"].options = {"None": "The PHY's own", **known, "any": "any"}
     for name in "sf bandwidth offset sync_word preamble phy channels center_freq".split():
         of[name].only_if = "not {plan}"
+    of["sample_rate"].unchecked_if.append("plan")  # whose own check covers it
     of["center_freq"].hide = "${ 'none' if plan or center_freq else 'part' }"
     of["code_rate"].offer(CODE_RATES["lora"])
     of["code_rate"].default = "4/5"

@@ -53,13 +53,18 @@ class Parameter:
     def offer(self, words: Iterable[str]) -> None:
         self.options = {word: word.capitalize() for word in words}
 
+    def _unused_if(self) -> str:
+        """The condition under which it is out of sight, if any. It is then not checked either."""
+        can_vanish = self.only_if and not self.shown_always
+        return f"not ({self.only_if.format_map(_Names(''))})" if can_vanish else ""
+
     def _hide(self) -> str:
         hide = "'none'"
         if not self.prominent:  # compared as text, since an array has no truth value
             usual = self.default if self.dtype == "string" else str(literal_eval(self.default))
             hide = f"'part' if str({self.id}) == {usual!r} else 'none'"
-        if self.only_if and not self.shown_always:
-            hide = f"'all' if not ({self.only_if.format_map(_Names(''))}) else {hide}"
+        if unused := self._unused_if():
+            hide = f"'all' if {unused} else {hide}"
         return "none" if hide == "'none'" else f"${{ {hide} }}"
 
     def declaration(self) -> dict[str, Any]:
@@ -77,8 +82,9 @@ class Parameter:
 
     def asserts(self) -> Iterator[str]:
         """GRC shows a failed one's own text and nothing else, so each begins with its sentence."""
+        excuses = [each for each in (self._unused_if(), *self.unchecked_if) if each]
         for sentence, condition in self.checks:
-            yield f"${{ {sentence!r} and ({' or '.join([*self.unchecked_if, condition])}) }}"
+            yield f"${{ {sentence!r} and ({' or '.join([*excuses, condition])}) }}"
 
     def condition(self) -> str:
         return self.only_if.format_map(_Names("()"))

@@ -150,6 +150,21 @@ def test_the_editor_gives_one_sentence_for_a_mistake(kind, texts, words, grc):
     assert words in complaint
 
 
+@pytest.mark.parametrize(
+    "kind, texts",
+    [
+        ("fscss_tx", {"preset": "fast", "chirps": "8", "sf": "12"}),
+        (
+            "fscss_lora_rx",
+            {"plan": "meshcore-eu", "center_freq": "869.618e6", "sample_rate": "1e5"},
+        ),
+        ("fscss_lora_rx", {"plan": "aprs-eu", "center_freq": "433.775e6", "offset": "1e6"}),
+    ],
+)
+def test_a_hidden_parameter_draws_no_complaint(kind, texts, grc):
+    assert made(grc, kind, **texts).name()
+
+
 def test_every_check_begins_with_its_sentence():
     for check in (check for block in BLOCKS.values() for check in block.get("asserts", [])):
         assert re.match(r"\$\{ ['\"][A-Z]", check), check
