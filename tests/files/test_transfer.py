@@ -9,6 +9,8 @@ from gnuradio import fscss, gr
 from gnuradio.fscss import io
 from gnuradio.fscss.io._transfer import assembler as assembler_module
 from hypothesis import example, given, strategies as st
+from support.flowgraphs import pdu
+from support.signals import source
 
 DATA = bytes(range(250)) * 4
 
@@ -50,6 +52,11 @@ def test_a_forged_piece_gives_no_file_until_the_true_one_comes():
     assert assembler.add(payloads[0]) == DATA
 
 
+def test_a_whole_file_has_no_shortfall():
+    files, assembler = assemble(map(bytearray, io.file_payloads(DATA)))
+    assert (files, assembler.shortfall()) == ([DATA], "the file of 5 frames is whole")
+
+
 def test_any_number_of_transfers_may_interleave():
     files = [bytes([n % 256]) * (500 + n) for n in range(300)]
     rounds = zip_longest(*map(io.file_payloads, files), fillvalue=b"")
@@ -82,6 +89,31 @@ def test_file_sender_fills_frames_without_a_header(repair):
     graph.msg_connect(listener, "out", file_receiver, "in")
     graph.run()
     assert Path("copy").read_bytes() == DATA and listener.stats.frames == (7 if repair else 5)
+
+
+def receiver_that_lost_its_folder(payloads):
+    Path("folder").mkdir()
+    receiver = io.file_receiver("folder/copy")
+    Path("folder").rmdir()
+    for payload in payloads:
+        receiver.handle(pdu(payload))
+    return receiver
+
+
+def test_file_receiver_keeps_a_file_that_it_could_not_write_until_it_stops():
+    receiver = receiver_that_lost_its_folder(io.file_payloads(DATA))
+    assert receiver.stop() and not receiver.complete
+    Path("folder").mkdir()
+    assert receiver.stop() and receiver.complete and Path("folder/copy").read_bytes() == DATA
+
+
+def test_a_flowgraph_ends_though_file_receiver_cannot_keep_what_came():
+    receiver = receiver_that_lost_its_folder(list(io.file_payloads(DATA))[1:])
+    graph, listener = gr.top_block(), fscss.rx()
+    graph.connect(source([0j] * 9), listener)
+    graph.msg_connect(listener, "out", receiver, "in")
+    graph.run()
+    assert not receiver.complete
 
 
 @pytest.mark.parametrize("repeat", [0, 10**9])

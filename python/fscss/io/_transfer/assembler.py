@@ -5,6 +5,7 @@ import itertools
 import os
 from collections import Counter, OrderedDict
 
+from ..._checks import payload_bytes
 from .._paths import naming
 from .format import TRAILER, Piece
 from .transfer import Transfer
@@ -26,7 +27,7 @@ class FileAssembler:
 
     def add(self, payload: bytes) -> bytes | None:
         """The file's content, if this payload completes one and its checksum holds."""
-        if (piece := Piece.of(payload)) is None:
+        if (piece := Piece.of(payload_bytes(payload))) is None:
             return None
         key = piece.transfer, piece.sources
         transfer = self._transfers.pop(key, None)

@@ -11,6 +11,7 @@ from gnuradio import gr
 
 from ..._restarts import Runs
 from ..._text import counted
+from .._paths import is_stream
 from .._staged import check_writable, write_whole
 from .assembler import FileAssembler
 from .format import DEFAULT_FRAME_SIZE, MAX_FRAMES, frame_count
@@ -60,6 +61,8 @@ class file_receiver(gr.basic_block):
     If none is whole when the flowgraph ends or stops, what came is kept beside ``path``. A block
     cannot tell lock() from stop(), so it takes that file away again if the flowgraph goes on, and
     names the missing frames only once it is sure that none will come.
+
+    If the whole file cannot be written, as on a full disk, it logs why and tries again at the stop.
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
@@ -68,6 +71,7 @@ class file_receiver(gr.basic_block):
         check_writable(self._path)
         self._assembler = FileAssembler()
         self._log = gr.logger("file_receiver")
+        self._unwritten: bytes | None = None  # the whole file
         self._partial: str | None = None  # of a stop that may be a pause
         self._last_word: weakref.finalize | None = None
         self.complete = False
@@ -75,27 +79,47 @@ class file_receiver(gr.basic_block):
         self.set_msg_handler(pmt.intern("in"), self.handle)
 
     def handle(self, pdu: Any) -> None:
-        if self.complete or not (pmt.is_pair(pdu) and pmt.is_u8vector(pmt.cdr(pdu))):
+        if self.complete or self._unwritten is not None:
             return
-        data = self._assembler.add(bytes(pmt.u8vector_elements(pmt.cdr(pdu))))
-        if data is not None:
+        if pmt.is_pair(pdu) and pmt.is_u8vector(pmt.cdr(pdu)):
+            data = self._assembler.add(bytes(pmt.u8vector_elements(pmt.cdr(pdu))))
+            if data is not None:
+                self._write(data)
+
+    def _write(self, data: bytes) -> None:
+        try:
             write_whole(self._path, data)
-            self.complete = True
+        except OSError as error:
+            self._unwritten = data
+            self._log.error(f"the file came whole, but cannot be written: {error}")
+        else:
+            self._unwritten, self.complete = None, True
             self._log.info(f"wrote {counted(len(data), 'byte')} to {self._path}")
+
+    def _keep_partial(self) -> str | None:
+        try:
+            return None if is_stream(self._path) else self._assembler.keep_partial(self._path)
+        except OSError as error:
+            self._log.error(f"the frames that came cannot be kept: {error}")
+            return None
 
     def start(self) -> bool:
         if self._last_word:
             self._last_word.detach()
         if self._partial:
-            with contextlib.suppress(FileNotFoundError):
+            with contextlib.suppress(OSError):
                 os.remove(self._partial)
         self._partial = self._last_word = None
         return True
 
     def stop(self) -> bool:
+        # GNU Radio calls this from a destructor, where an exception aborts the process.
+        if self._unwritten is not None:
+            self._write(self._unwritten)
+            return True
         if self.complete:
             return True
-        kept = self._assembler.keep_partial(self._path)
+        kept = self._keep_partial()
         failure = self._assembler.shortfall() + (f"; kept {kept}" if kept else "")
         if self.gateway.finished():  # its feeder has ended
             self._log.error(failure)

@@ -121,6 +121,8 @@ class Transfer:
 
     def shortfall(self) -> str:
         frames = counted(self.count, "frame")
+        if self._whole:
+            return f"the file of {frames} is whole"
         if len(self._sources) == self.count:
             return f"all {frames} came, but the file's checksum is wrong"
         edges = itertools.pairwise([-1, *sorted(self._sources), self.count])
