@@ -109,6 +109,22 @@ def test_metadata_with_long_annotations_before_the_rest(encoding):
 
 
 @pytest.mark.parametrize(
+    "time",
+    ["12:00:00.5Z", "12:00:00.5", "17:30:00.5+05:30", "08:30:00.5-0330", "13:00:00.5+01"],
+)
+def test_a_captures_time_in_any_zone(time):
+    SIGNAL.tofile("a.sigmf-data")
+    metadata = {
+        "global": {"core:datatype": "cf32_le", "core:sample_rate": 1.024e6},
+        "captures": [{"core:sample_start": 0, "core:datetime": f"2024-01-31T{time}"}],
+    }
+    Path("a.sigmf-meta").write_text(json.dumps(metadata))
+    with io.open_recording("a") as recording:
+        next(iter(recording))
+        assert recording.time_mark == 1_706_702_400.5
+
+
+@pytest.mark.parametrize(
     "name, rate, freq",
     [
         ("g001_867.8M_1024k (1).cu8", 1.024e6, 867.8e6),

@@ -71,6 +71,12 @@ def test_the_sigmf_library_reads_ours(name):
     assert theirs.get_captures()[0]["core:frequency"] == read(name)[1].center_freq == 868e6
 
 
+def test_a_pair_opens_by_its_stem_beside_a_folder_of_that_name():
+    write("a.sigmf-meta")
+    Path("a").mkdir()
+    assert np.array_equal(read("a")[0], SIGNAL)
+
+
 def test_we_read_the_sigmf_librarys_archive():
     SIGNAL.tofile("b.sigmf-data")
     info = {"core:datatype": "cf32_le", "core:sample_rate": 500e3}

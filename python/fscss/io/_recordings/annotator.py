@@ -7,7 +7,7 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 
-from .._staged import StagedFile
+from .._staged import check_writable
 from . import sigmf_json, sigmf_meta
 from .annotations import Annotations
 from .reader import RecordingReader
@@ -30,7 +30,7 @@ class Annotator:
         self.path = self._source.meta_path or new_sidecar_path(self._source.data_path)
         # Fail now, not after the last sample.
         head = self._read(lambda note: sigmf_meta.whole(note, START))
-        StagedFile(self.path).discard()
+        check_writable(self.path)
         self._first = sigmf_meta.whole(head["global"], "core:offset")
         self._annotations = Annotations()
 

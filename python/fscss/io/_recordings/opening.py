@@ -121,7 +121,8 @@ def _open_plain(path: str, named: Format, files: ExitStack, warn: Warn) -> Sourc
 
 def open_source(path: str, named: Format, files: ExitStack, warn: Warn) -> Source:
     """``files`` takes what has to be closed."""
-    if path != PIPE and not os.path.exists(path) and os.path.exists(path + SIGMF_META):
+    is_stem = path != PIPE and (os.path.isdir(path) or not os.path.exists(path))
+    if is_stem and os.path.exists(path + SIGMF_META):
         return _open_sigmf(path + SIGMF_META, "sigmf-pair", files)
     if named.container in ("sigmf-pair", "sigmf-archive"):
         return _open_sigmf(path, named.container, files)

@@ -15,7 +15,7 @@ from .sigmf_json import GENERATOR, START, Metadata, broken, with_extension
 
 _VERSION = "1.2.0"
 _MOST_HERTZ = 1e12
-_DATETIME = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(\.\d+)?(?:Z|([-+]\d\d:\d\d))?")
+_DATETIME = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(\.\d+)?(?:Z|([-+]\d\d):?(\d\d)?)?")
 
 
 def whole(section: Metadata, name: str) -> int:
@@ -41,7 +41,8 @@ def _time(capture: Metadata) -> float | None:
     if not (match := _DATETIME.fullmatch(text.strip().upper()) if isinstance(text, str) else None):
         return None
     try:
-        second = datetime.fromisoformat(match[1] + (match[3] or "+00:00")).timestamp()
+        zone = f"{match[3] or '+00'}:{match[4] or '00'}"
+        second = datetime.fromisoformat(match[1] + zone).timestamp()
     except (ValueError, OverflowError):
         return None
     return second + float(match[2] or 0)
