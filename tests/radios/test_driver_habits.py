@@ -1,16 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What single drivers get wrong, and where a transmitter's oscillator lies."""
+"""What single drivers get wrong, and how radios are opened and closed."""
 
 import os
 import time
 
 import numpy as np
 import pytest
+from gnuradio import gr
 from gnuradio.fscss import station
 from gnuradio.fscss.io.radio import RadioOptions, RadioSource
-from gnuradio.fscss.io.radio._bands import band_of, offset_in_band
-from gnuradio.fscss.io.radio._clock import SampleClock
-from hypothesis import given, strategies as st
+from gnuradio.fscss.io.radio._driver_messages import silent_blocks
 from support.commands import called
 from support.radios import MOCK_RATE, SOAPY, log
 from support.signals import payloads_in
@@ -75,6 +74,19 @@ def tx_says_where_the_oscillator_lies():
     )
 
 
+def a_refused_setting_lets_go_of_the_radio():
+    with pytest.raises(ValueError, match="from 0 to 60 dB") as refusal:
+        RadioSource(SOAPY, RadioOptions(868.1e6, 125e3, gain=99))
+    assert refusal.traceback[-1].locals["device"].block is None
+
+
+def closing_a_source_ends_its_samples():
+    source = RadioSource(SOAPY, RadioOptions(868.1e6, 125e3))
+    next(samples := iter(source))
+    source.close()
+    assert list(samples) == list(source) == []
+
+
 def each_in_a_folder(*names):
     """One process for all, since starting one costs more than they do."""
     for name in names:
@@ -94,6 +106,8 @@ def each_in_a_folder(*names):
             an_rtlsdrs_count_of_samples_is_no_clock,
             a_limesdr_calibrates_once,
             tx_says_where_the_oscillator_lies,
+            a_refused_setting_lets_go_of_the_radio,
+            closing_a_source_ends_its_samples,
         ],
     ],
     ids=["hackrf", "others"],
@@ -102,33 +116,12 @@ def test_on_the_stand_ins(trials, stand_ins):
     in_private_network(each_in_a_folder, *(trial.__name__ for trial in trials), env=stand_ins)
 
 
-@pytest.mark.parametrize(
-    "freq, offset",
-    [(868.1e6, 250e3), (869.525e6, 0), (433.175e6, -250e3), (915.2e6, -250e3), (1.2e9, 250e3)],
-)
-def test_usual_channels(freq, offset):
-    assert offset_in_band(freq, 125e3, 250e3) == offset
-
-
-@given(st.floats(863e6, 870e6), st.sampled_from([7.8e3, 62.5e3, 125e3, 250e3]))
-def test_the_oscillator_and_the_image_stay_in_the_band(freq, bandwidth):
-    if (band := band_of(freq)) and (offset := offset_in_band(freq, bandwidth, 250e3)):
-        assert abs(offset) > bandwidth / 2
-        assert all(
-            band.holds(freq - 2 * offset + side * bandwidth / 2) for side in (0, -np.sign(offset))
-        )
-
-
-@pytest.mark.parametrize("radio_start, follows", [(5.0, True), (1.8e9, False)])
-def test_a_radios_own_clock_does_not_drift_away_unless_it_was_set_to_utc(radio_start, follows):
-    clock, start = SampleClock(10), 1.8e9
-    for sample in range(0, 864_000, 10):  # a day, with a gap every 40 s
-        true_time = start + sample / 10 * (1 + 30e-6)
-        if sample % 400 == 0:
-            mark = sample, clock.restart(sample, true_time, radio_start + sample / 10)
-        elif (
-            corrected := clock.correction(sample, true_time + 0.3 * (sample % 70 > 0))
-        ) is not None:
-            mark = sample, corrected
-    error = mark[1] + (sample - mark[0]) / 10 - true_time
-    assert error == pytest.approx(0 if follows else -2.59, abs=0.025)
+@pytest.mark.skipif(not hasattr(gr.logging, "default_level"), reason="needs GNU Radio 3.10.5")
+def test_logging_comes_back_after_two_radios_started_at_once():
+    usual, first, second = gr.logging().default_level(), silent_blocks(), silent_blocks()
+    first.__enter__()
+    second.__enter__()
+    first.__exit__(None, None, None)
+    meanwhile = gr.logging().default_level()
+    second.__exit__(None, None, None)
+    assert (meanwhile, gr.logging().default_level()) == (gr.log_levels.off, usual)

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The choice of rate, centre and filter, and the time of samples, with no driver."""
+"""The choice of rate, centre and filter, and where a transmitter's oscillator lies."""
 
+import numpy as np
 import pytest
 from gnuradio.fscss.io.radio import RadioOptions
-from gnuradio.fscss.io.radio._clock import SampleClock
+from gnuradio.fscss.io.radio._bands import band_of, offset_in_band
 from gnuradio.fscss.io.radio._device import Span
 from gnuradio.fscss.io.radio._tuning import tune
 from hypothesis import given, strategies as st
@@ -11,6 +12,7 @@ from hypothesis import given, strategies as st
 
 class FakeRadio:
     name = "radio"
+    transmits = False
 
     def __init__(self, rates, filters, preferred_rate):
         self.rates, self.filters = lambda: rates, lambda: filters
@@ -87,17 +89,24 @@ def test_a_filter_that_is_too_narrow_is_refused():
         tuned(radio, [868.1e6], 125e3)
 
 
-def test_counted_time_follows_the_computers_clock_but_not_its_delays():
-    clock, start = SampleClock(1000), 1.8e9
-    mark = 0, clock.restart(0, start, None)
-    for sample in range(100, 3_600_000, 100):
-        true_time = start + sample / 1000 * (1 + 50e-6)
-        late = 0.3 * (sample % 700 > 0)
-        if (time := clock.correction(sample, true_time + late)) is not None:
-            mark = sample, time
-        assert abs(mark[1] + (sample - mark[0]) / 1000 - true_time) < 0.021
+@pytest.mark.parametrize(
+    "freq, offset",
+    [(868.1e6, 250e3), (869.525e6, 0), (433.175e6, -250e3), (915.2e6, -250e3), (1.2e9, 250e3)],
+)
+def test_usual_channels(freq, offset):
+    assert offset_in_band(freq, 125e3, 250e3) == offset
 
 
-def test_a_radio_time_that_stands_still_is_not_used():
-    clock = SampleClock(1000)
-    assert [clock.restart(n, 1.8e9 + n, 0.0) for n in (0, 7)] == [1.8e9, 1.8e9 + 7]
+@pytest.mark.parametrize("freq", [906.875e6, 1.2e9])
+def test_a_wide_channel_gets_the_offset_that_the_command_gives_it(freq):
+    (radio := hackrf()).transmits = True
+    assert offset_in_band(freq, 500e3) == tuned(radio, [freq], 500e3).offset == 500e3
+
+
+@given(st.floats(863e6, 870e6), st.sampled_from([7.8e3, 62.5e3, 125e3, 250e3]))
+def test_the_oscillator_and_the_image_stay_in_the_band(freq, bandwidth):
+    if (band := band_of(freq)) and (offset := offset_in_band(freq, bandwidth, 250e3)):
+        assert abs(offset) > bandwidth / 2
+        assert all(
+            band.holds(freq - 2 * offset + side * bandwidth / 2) for side in (0, -np.sign(offset))
+        )

@@ -9,6 +9,7 @@ import math
 
 from ..._text import with_prefix
 from ._device import Span
+from ._placing import usual_offset
 
 # MHz. Neighbouring sub-bands that are open to all count as one; the gaps between them are for
 # alarms. Where countries differ, each one's band is listed, and the leaks stay within them all.
@@ -39,11 +40,13 @@ def band_of(freq: float) -> Span | None:
     return Span(max(low for low, _ in around), min(high for _, high in around))
 
 
-def offset_in_band(freq: float, bandwidth: float = 125e3, wanted: float = 250e3) -> float:
-    """A transmitter's largest offset up to ``wanted`` Hz whose leaks stay inside the band.
+def offset_in_band(freq: float, bandwidth: float = 125e3, wanted: float | None = None) -> float:
+    """A transmitter's largest offset, of either sign, whose leaks stay inside the band.
 
+    Its size is at most ``wanted`` Hz, which is by default 250 kHz or the bandwidth if that is more.
     Where there is no room beside the channel it is 0, which puts both leaks under the signal.
     """
+    wanted = usual_offset(bandwidth) if wanted is None else abs(wanted)
     if not (band := band_of(freq)):
         return wanted
     margin = bandwidth / 2 + _CRYSTAL * freq

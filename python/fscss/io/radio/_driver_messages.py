@@ -8,52 +8,73 @@ writes to a copy of the original. Set FSCSS_DRIVER_MESSAGES=1 to see everything.
 
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, redirect_stderr
-from typing import Any
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, redirect_stderr
+from functools import cache
+from typing import Any, TextIO
 
 from gnuradio import gr
 
 _STDERR = 2
+_Context = Callable[[], AbstractContextManager[None]]
 
 
 def _wanted() -> bool:
     return os.environ.get("FSCSS_DRIVER_MESSAGES", "") not in ("", "0")
 
 
-class _Diversion:
-    """Shared by the open radios, which may close in any order."""
+def _shared(context: _Context) -> _Context:
+    """Entered for its first user and left after its last, since radios start and stop in any
+    order and on any thread."""
+    lock, undo, users = threading.Lock(), ExitStack(), 0
 
-    def __init__(self) -> None:
-        self._users = 0
-        self._undo = ExitStack()
+    @contextmanager
+    def use() -> Iterator[None]:
+        nonlocal users
+        with lock:
+            if not users:
+                undo.enter_context(context())
+            users += 1
+        try:
+            yield
+        finally:
+            with lock:
+                users -= 1
+                if not users:
+                    undo.close()
 
-    def __enter__(self) -> None:
-        self._users += 1
-        # A stream that someone has replaced may still lead to the descriptor.
-        original = sys.__stderr__
-        if self._users > 1 or _wanted() or original is None or id(original) != id(sys.stderr):
-            return
-        original.flush()
-        # It stays open, as a progress bar may keep it after the radio has closed.
-        terminal = self._terminal = os.fdopen(
-            os.dup(_STDERR), "w", 1, encoding=original.encoding, errors="backslashreplace"
-        )
-        self._undo.callback(os.dup2, terminal.fileno(), _STDERR)
-        self._undo.callback(terminal.flush)
-        self._undo.enter_context(redirect_stderr(terminal))
-        with open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), _STDERR)
-
-    def __exit__(self, *_: object) -> None:
-        self._users -= 1
-        if self._users == 0:
-            self._undo.close()
+    return use
 
 
-diverted_stderr = _Diversion()
+@cache
+def _terminal(encoding: str) -> TextIO:
+    """A copy of stderr. It stays open, as a progress bar may keep it after the radio has closed."""
+    return os.fdopen(os.dup(_STDERR), "w", 1, encoding=encoding, errors="backslashreplace")
 
 
+@_shared
+@contextmanager
+def diverted_stderr() -> Iterator[None]:
+    original = sys.__stderr__
+    # A stream that someone has replaced may still lead to the descriptor.
+    if _wanted() or original is None or id(original) != id(sys.stderr):
+        yield
+        return
+    original.flush()
+    terminal = _terminal(original.encoding)
+    os.dup2(_STDERR, terminal.fileno(), inheritable=False)  # it may have changed since last time
+    try:
+        with redirect_stderr(terminal):
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), _STDERR)
+            yield
+    finally:
+        os.dup2(terminal.fileno(), _STDERR)
+        terminal.flush()
+
+
+@_shared
 @contextmanager
 def silent_blocks() -> Iterator[None]:
     """Blocks made within this never log. GNU Radio logs to stdout, among the frames."""

@@ -22,7 +22,7 @@ class RadioOptions:
     bandwidth: float
     rate: float | None = None  #: the radio may take a supported rate near this one
     offset: float | None = None  #: from the frequency that the radio is tuned to, to the channel
-    gain: str | None = None  #: dB, as "30" or "LNA=16,VGA=20"
+    gain: float | str | None = None  #: dB, as 30 or "LNA=16,VGA=20"
     antenna: str | None = None
     ppm: float = 0.0  #: how fast the radio's clock runs
     more_channels: tuple[tuple[float, float], ...] = ()  #: the freq and bandwidth of each
@@ -65,10 +65,10 @@ def parse_args(args: str) -> dict[str, str]:
     return {key.strip(): value.strip() for key, equals, value in pairs if equals}
 
 
-def parse_gain(text: str | None) -> dict[str | None, float]:
+def parse_gain(text: float | str | None) -> dict[str | None, float]:
     """Gains in dB by stage. The key ``None`` holds an overall gain."""
     gains: dict[str | None, float] = {}
-    for item in [] if text is None else text.split(","):
+    for item in [] if text is None else str(text).split(","):
         stage, _, number = item.rpartition("=")
         try:
             value = float(number)

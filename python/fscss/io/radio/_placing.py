@@ -18,6 +18,11 @@ _SPIKE_CLEARANCE = 250e3  # Hz, to a channel's centre: also clears the flicker n
 _ROUNDING = 1.0  # Hz
 
 
+def usual_offset(bandwidth: float) -> float:
+    """Hz from the DC spike to a channel's centre, where there is room."""
+    return max(_SPIKE_CLEARANCE, bandwidth)
+
+
 class Channels:
     """Places are in Hz from the first channel's centre."""
 
@@ -30,7 +35,7 @@ class Channels:
         self._low, self._high = self._edges[0][0], max(high for _, high in self._edges)
         far_carrier = max(0.0, options.max_cfo - USUAL_CFO * self._widest)
         self._margin = _SKIRT * self._widest + far_carrier
-        clear = max(_SPIKE_CLEARANCE, self._widest) - self._widest / 2
+        clear = usual_offset(self._widest) - self._widest / 2
         self._ample = max(clear, self._margin)  # from the spike to a channel's edge
 
     def __str__(self) -> str:

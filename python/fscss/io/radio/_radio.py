@@ -33,11 +33,12 @@ class Radio:
             action = "transmit" if transmits else "receive"
             raise ValueError(f"a radio needs a frequency to {action} on: give --freq, as in 868.1M")
         with ExitStack() as stack, silent_blocks():
-            stack.enter_context(diverted_stderr)
+            stack.enter_context(diverted_stderr())
             try:
                 self._device = _open_device(spec, transmits)
+                stack.callback(self._device.release)  # a traceback would keep it open
                 silence(self._device.block)
-                tuning = tune(self._device, options.freq, options, transmits)
+                tuning = tune(self._device, options.freq, options)
                 set_antenna_and_gains(self._device, options)
                 self.description = describe(self._device, tuning)
             except RadioError as error:
@@ -80,7 +81,6 @@ class Radio:
         with self._resources:
             self._queue.close()
             self._stop_stream()
-            self._device.release()
 
 
 def _open_device(spec: str, transmits: bool) -> Device:

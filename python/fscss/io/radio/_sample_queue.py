@@ -32,6 +32,10 @@ class SampleQueue:
         """Samples."""
         return self._length
 
+    @property
+    def closed(self) -> bool:
+        return self._closed
+
     def put(self, piece: Piece, timeout: float | None = None) -> bool:
         with self._changed:
             self._changed.wait_for(lambda: self._closed or self._length < self._capacity, timeout)

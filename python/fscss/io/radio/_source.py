@@ -99,15 +99,16 @@ class RadioSource(Radio):
         return self.overflows > 0 or (self._device.reports_overflows and self._collector.tagged)
 
     def __iter__(self) -> Iterator[Samples]:
-        """An empty array comes whenever the radio is silent for a moment."""
+        """An empty array comes whenever the radio is silent for a moment. close() ends it."""
         self._switch(wanted=True)
         silent = 0
-        while silent < PATIENCE:
+        while not self._queue.closed:
+            if silent == PATIENCE:
+                raise self._stalled()
             piece = self._queue.take_joined(_CATCHING_UP, POLL_TIME)
             silent = 0 if piece or self._paused else silent + 1
             self.time_mark = piece.time_mark if piece else None
             yield piece.samples if piece else np.empty(0, np.complex64)
-        raise self._stalled()
 
     @contextmanager
     def paused(self) -> Iterator[None]:
@@ -122,7 +123,7 @@ class RadioSource(Radio):
         with self._switching:
             self._wanted = self._wanted if wanted is None else wanted
             self._paused = self._paused if paused is None else paused
-            if self._paused or not self._wanted:
+            if self._paused or not self._wanted or self._queue.closed:
                 self._stop_stream()
             elif self._graph is None:
                 self._start_stream(self._device.block, self._collector)

@@ -22,7 +22,7 @@ class Tuning:
     offset: float
 
 
-def tune(device: Device, freq: float, options: RadioOptions, transmits: bool = False) -> Tuning:
+def tune(device: Device, freq: float, options: RadioOptions) -> Tuning:
     """Put the channel at ``freq`` within the radio's samples."""
     # One crystal drives the synthesiser and the converters. Drivers correct only the first, or
     # refuse, so both are corrected here.
@@ -38,7 +38,7 @@ def tune(device: Device, freq: float, options: RadioOptions, transmits: bool = F
 
     spans = device.frequencies()
     is_free = options.offset is None and not options.more_channels
-    if transmits and is_free:
+    if device.transmits and is_free:
         offset = offset_in_band(freq, options.bandwidth, offset)
     if spans and not _within(spans, freq - offset) and is_free:
         offset = -offset  # at the bottom of its range the radio must sit above the channel
