@@ -14,6 +14,7 @@ from . import aprs, lorawan, meshcore, meshtastic
 from ._fields import Fields, MalformedPacket
 from ._keys import read_keys
 
+# Each has SYNC_WORD, NEEDS (its optional packages), decode(payload, keys) and summary(fields).
 _MODULES: dict[str, ModuleType] = {
     "meshtastic": meshtastic,
     "meshcore": meshcore,
