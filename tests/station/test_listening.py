@@ -2,6 +2,7 @@
 """Recordings by frequency, through the library and the command."""
 
 import logging
+import os
 
 import numpy as np
 import pytest
@@ -83,6 +84,31 @@ def test_a_source_tells_where_it_is_and_ends_when_told():
         assert [block.start for block in blocks] == [0, 10_000, 20_000] and source.position == 0.05
     with station.SampleSource(name) as source:
         assert len([source.stop() for _ in source.blocks(100)]) == 1
+
+
+def test_a_second_loop_goes_on_where_the_first_stopped():
+    name = recorded("a.sigmf", UPLINKS, 867.8e6, 2e6, **LORAWAN)
+    with station.Listener(name, "eu868") as listener:
+        assert [next(iter(listener)).payload for _ in UPLINKS] == list(UPLINKS)
+        assert not list(listener) and listener.frame_count == 3
+
+
+def test_a_frame_among_several_channels_comes_out_when_its_pipe_falls_silent():
+    """All the samples are fewer than the receiver may put off, and the pipe stays open."""
+    link = {"sample_rate": 1e6, "bandwidth": 250e3, "sf": 5}
+    samples = np.pad(fscss.Transmitter(offset=300e3, **link).burst(b"x"), (100, 12_000))
+    assert len(samples) < 0.02 * link["sample_rate"]
+    os.mkfifo("pipe")
+    with open("pipe", "r+b", 0) as pipe:
+        pipe.write((samples.view("f4") * 100).astype("i1").tobytes())
+        with station.Listener("pipe", format="cs8", offset=[-300e3, 0, 300e3], **link) as listener:
+            silences = []
+
+            def on_block(block):
+                silences.append(not len(block.samples))
+                assert sum(silences) < 2
+
+            assert next(listener.frames(on_block=on_block)).payload == b"x" and silences[-1]
 
 
 @pytest.mark.parametrize(

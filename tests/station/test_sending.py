@@ -39,10 +39,11 @@ def test_a_plan_of_several_says_how_to_pick(options, words):
     assert words in done.stderr and not Path("a.cf32").exists()
 
 
-def test_raw_bursts_keep_the_duty_cycle():
+@pytest.mark.parametrize("told_airtime", [0.016, 0.001])
+def test_raw_bursts_keep_the_duty_cycle(told_airtime):
     with station.SampleSink("a.cf32", duty_cycle=0.25, sample_rate=125e3) as sink:
         sink.send_burst(np.ones(1000))
-        sink.send_burst([np.ones(1500), np.ones(500)], airtime=0.016)
+        sink.send_burst([np.ones(1500), np.ones(500)], airtime=told_airtime)
     on_air = np.flatnonzero(np.fromfile("a.cf32", np.complex64))
     assert len(on_air) == 3000 and on_air[1000] == pytest.approx(4000, abs=2)
     assert sink.samples_written == pytest.approx(12_000, abs=4)
@@ -86,6 +87,20 @@ def test_a_transceiver_finds_its_plans_channel_in_a_wider_recording():
         recording.write(burst)
     with station.Transceiver("wide.sigmf", "out.cf32", "meshcore-us") as transceiver:
         assert transceiver.receive(PATIENCE).payload == b"there"
+
+
+def test_a_closed_transceiver_sends_and_hears_nothing():
+    fscss.Transmitter().burst(b"x").tofile("in.cf32")
+    with station.Transceiver("in.cf32", "out.cf32") as transceiver:
+        pass
+    assert not transceiver.send(b"late") and transceiver._listening is None
+    with pytest.raises(EOFError):
+        transceiver.receive()
+
+
+def test_the_commands_word_for_no_echo_is_not_taken_for_true():
+    with pytest.raises(ValueError, match="echo must be"):
+        station.Transceiver("in.cf32", "out.cf32", echo="off")
 
 
 def test_a_pipe_that_leads_back_gives_echoes_which_are_counted():

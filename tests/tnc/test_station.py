@@ -24,7 +24,7 @@ def busy_chunks(signal, snr_db, start=100 * CHUNK, phy="im", offset=0.0):
     sense.tune(RATE, 125e3, offset)
     for chunk in np.split(samples.astype(np.complex64) / 100, range(CHUNK, len(samples), CHUNK)):
         receiver.feed(chunk)
-        sense.hear(chunk, receiver.busy)
+        sense.feed(chunk, receiver.busy)
         states.append(sense.quiet_time < 0)
     return np.array(states)
 
@@ -59,6 +59,22 @@ def test_the_silence_on_a_pipe_is_enough_to_get_each_frame(phy, sf, rate):
         assert not receiver.busy
 
 
+def test_a_false_frame_does_not_hold_a_pipe_that_has_fallen_silent():
+    sense = CarrierSense()
+    sense.tune(RATE, 125e3, 0)
+    for level, is_busy in (1e-6, True), (0, False):
+        sense.feed(np.full(2 * CHUNK, level, np.complex64), receiver_busy=True)
+        assert (sense.quiet_time < 0) == is_busy
+
+
+def test_misuse_is_named():
+    with pytest.raises(ValueError, match="tune"):
+        CarrierSense().feed(np.ones(9), False)
+    for persistence in 0.25, 256:
+        with pytest.raises(ValueError, match="persistence"):
+            ChannelAccess(persistence)
+
+
 def waits(access, busy_until):
     """Seconds until it sends."""
     passed = []
@@ -70,12 +86,12 @@ def test_slots_are_taken_with_the_persistence_once_the_channel_is_clear():
     random.seed(0)
     access = ChannelAccess()
     for command, value in (Command.PERSISTENCE, 31), (Command.SLOT_TIME, 5), (Command.TX_DELAY, 20):
-        access.obey(command, value)
+        access.set_from_kiss(command, value)
     times = np.array([waits(access, 0.095) for _ in range(1000)])
     slots = (times - 0.3) / 0.05
     assert np.allclose(slots, slots.round()) and slots.min() == pytest.approx(0, abs=1e-9)
     assert slots.mean() == pytest.approx(7, rel=0.1)
-    access.obey(Command.FULL_DUPLEX, 1)
+    access.set_from_kiss(Command.FULL_DUPLEX, 1)
     assert waits(access, 100) == 0
 
 

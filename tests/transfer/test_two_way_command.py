@@ -89,6 +89,16 @@ def test_a_simulated_transfer_takes_and_checks_the_senders_options():
             simulated(**{name: value})
 
 
+def test_a_simulated_transfer_has_the_bandwidth_of_its_channel():
+    def airtime(bandwidth, **told):
+        channel = fscss.sim.LinkChannel(20, bandwidth=bandwidth)
+        return station.simulate_transfer(DATA[:99], channel, preset="fast", **told).airtime
+
+    assert airtime(250e3, sf=None) == pytest.approx(airtime(125e3) / 2, rel=0.1)
+    with pytest.raises(ValueError, match="LinkChannel"):
+        station.simulate_transfer(DATA, 10)
+
+
 def test_no_answer_is_a_failure():
     Path("in").write_bytes(DATA), Path("empty.cf32").touch(), os.mkfifo("ab"), os.mkfifo("ba")
     done = called("send", "in", "--from", "ba", "--to", "call.cf32", "--timeout", 0.1, status=1)

@@ -53,6 +53,11 @@ class PowerMeter:
             self._noise = max(sorted(self._readings)[len(self._readings) // 4], _QUIETEST)
         return power > _RISE * self._noise
 
+    @property
+    def is_silent(self) -> bool:
+        """The latest samples are all zero, as on a pipe with no noise."""
+        return len(self._latest) == len(self._window) and not self._latest.any()
+
 
 class CarrierSense:
     """Busy while a receiver follows a frame, or any signal in the channel is 6 dB over the noise.
@@ -64,20 +69,26 @@ class CarrierSense:
         self._lock = threading.Lock()
         self._quiet_from = -math.inf  # s, on the monotonic clock; ahead of it while busy
         self._to_hear = 0.0  # s of samples
+        self._meter: PowerMeter | None = None
 
     def tune(self, sample_rate: float, bandwidth: float, offset: float) -> None:
-        """Say where the channel lies in the samples, in Hz, before any are heard."""
+        """Say where the channel lies in the samples, in Hz, before any are fed."""
         self._meter, self._sample_rate = PowerMeter(sample_rate, bandwidth, offset), sample_rate
 
-    def was_deaf(self, needed: float) -> None:
-        """The channel counts as busy until that many seconds of it have been heard."""
+    def hold_busy(self, seconds: float) -> None:
+        """After a gap in listening: busy until that many seconds of samples have been fed."""
         with self._lock:
-            self._to_hear, self._quiet_from = needed, time.monotonic() + _CHIRPS_LAST
+            self._to_hear, self._quiet_from = seconds, time.monotonic() + _CHIRPS_LAST
 
-    def hear(self, samples: Samples, chirps: bool) -> None:
-        """``chirps`` is the receiver's ``busy`` after these samples."""
+    def feed(self, samples: Samples, receiver_busy: bool) -> None:
+        """Take the next samples, and the receiver's ``busy`` after it has had them."""
+        if not self._meter:
+            raise ValueError("call tune() before feed(), to say where the channel lies")
         if len(samples):
-            self._heard(len(samples) / self._sample_rate, chirps, self._meter.is_loud(samples))
+            loud = self._meter.is_loud(samples)
+            # A receiver can follow a false frame past the end of the silence that a pipe brings.
+            chirps = receiver_busy and not self._meter.is_silent
+            self._heard(len(samples) / self._sample_rate, chirps, loud)
 
     def clear(self) -> None:
         """The samples have ended, and any signal with them."""

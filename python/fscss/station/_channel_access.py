@@ -5,6 +5,7 @@ import random
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from .._checks import whole_number
 from ..io.kiss import Command
 
 _TICK = 0.01  # s, KISS's unit of time
@@ -19,7 +20,12 @@ class ChannelAccess:
     tx_delay: float = 0.1  # s, for the station that has just sent to turn back to receiving
     full_duplex: bool = False
 
-    def obey(self, command: int, value: int) -> None:
+    def __post_init__(self) -> None:
+        if not 0 <= whole_number("persistence", self.persistence) <= 255:
+            raise ValueError(f"persistence must be from 0 to 255, not {self.persistence}")
+
+    def set_from_kiss(self, command: int, value: int) -> None:
+        """Apply a KISS command's byte. Commands for anything else are ignored."""
         if command == Command.PERSISTENCE:
             self.persistence = value
         elif command == Command.SLOT_TIME:
@@ -30,7 +36,11 @@ class ChannelAccess:
             self.full_duplex = value > 0
 
     def wait_for_turn(self, quiet_time: Callable[[], float], wait: Callable[[float], bool]) -> bool:
-        """``wait`` passes some seconds, and says whether to give up; then this returns False."""
+        """Return True once it may send.
+
+        ``quiet_time`` gives the seconds since the channel cleared. ``wait`` sleeps for some
+        seconds, as Event.wait() does. If that returns True, this gives up and returns False.
+        """
         while not self.full_duplex:
             is_clear = quiet_time() >= self.tx_delay
             if is_clear and random.randrange(256) <= self.persistence:

@@ -32,8 +32,9 @@ def _total(earlier: ReceiverStats, later: ReceiverStats) -> ReceiverStats:
 class Listener(ExitStack):
     """A SampleSource, whose arguments it takes, and a receiver that follows its retunes.
 
-    Iterating yields Frames. Their ``sample`` counts from the start of the source. With the effort
-    "auto", the lag behind a radio or a pipe is measured by ``clock``, which gives seconds.
+    Iterating yields Frames, and a second loop goes on where the first stopped. Their ``sample``
+    counts from the start of the source. With the effort "auto", the lag behind a radio or a pipe
+    is measured by ``clock``, which gives seconds.
     """
 
     def __init__(
@@ -48,7 +49,8 @@ class Listener(ExitStack):
         self.frame_count = 0  #: good frames given so far
         self._earlier_stats = ReceiverStats(0, 0, 0, 0, 0, None)  # of other tunings
         self._retunes = 0
-        self._put_off = 0  # samples
+        self._put_off = 0  # samples that were fed lazily since the last eager feed
+        self._frames: Iterator[Frame] | None = None
         with ExitStack() as stack:
             self.source = stack.enter_context(SampleSource(source, plan, **keywords))
             self.settings = self.source.first_settings()  #: of the first tuning with a channel
@@ -73,7 +75,8 @@ class Listener(ExitStack):
         self.source.stop()
 
     def __iter__(self) -> Iterator[Frame]:
-        return self.frames()
+        self._frames = self._frames or self.frames()
+        return self._frames
 
     def frames(
         self,
@@ -81,8 +84,11 @@ class Listener(ExitStack):
         record: Recorder | None = None,
         on_block: Callable[[SampleBlock], object] | None = None,
     ) -> Generator[Frame, None, None]:
-        """``record`` saves the samples. ``on_block`` gets each block once the receiver has had it,
-        and before its frames are given."""
+        """The frames, in place of iterating. Call it only once.
+
+        ``record`` saves the samples. ``on_block`` gets each block once the receiver has had it,
+        and before its frames are given.
+        """
         size = _BAND_BLOCK if len(self.settings.all_channels) > 1 else USUAL_BLOCK
         is_shared = self.settings.threads > 1
         blocks = self.source.blocks(_SHARED_BLOCK if is_shared else size, read_ahead=is_shared)
@@ -122,11 +128,13 @@ class Listener(ExitStack):
             self._receiver.set_time(block.time)
         if self._pacer:
             return self._pacer.feed(self._receiver, block.samples)
-        count, source = len(block.samples), self.source
-        is_due = self._put_off + count > _LIVE_DELAY * source.sample_rate or not count
-        lazily = not (source.is_live and is_due)
-        self._put_off = (self._put_off + count) * lazily
-        return self._receiver.feed(block.samples, lazily=lazily)
+        self._put_off += len(block.samples)
+        is_silent = not len(block.samples)
+        is_late = self._put_off > _LIVE_DELAY * self.source.sample_rate
+        if self.source.is_live and (is_silent or is_late):
+            self._put_off = 0
+            return self._receiver.feed(block.samples)
+        return self._receiver.feed(block.samples, lazily=True)
 
     def _flush(self) -> Iterator[Frame]:
         if self._receiver:
@@ -159,7 +167,7 @@ def listen(
     def frames() -> Generator[Frame | None, None, None]:
         with Listener(source, plan, **settings) as listener:
             yield None
-            yield from listener
+            yield from listener.frames()
 
     opened = frames()
     next(opened)

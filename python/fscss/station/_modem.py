@@ -11,6 +11,7 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
+from .._checks import whole_number
 from .._link import Frame, Transmitter
 from .._plans import Plan
 from .._settings import TxSettings
@@ -18,11 +19,10 @@ from .._text import with_prefix
 from ..io.kiss import Command, KissFrame, KissServer
 from ._destination import with_plan
 from ._framings import FRAMINGS, Framing
-from ._places import POLL_TIME, Place, given, log
+from ._places import PIPE_PATIENCE, POLL_TIME, Place, given, log
 from ._transceiver import LONGEST_TURN, Transceiver
 
 _QUEUED = 16  # packets. Clients wait in turn for a place, so one that floods cannot shut others out
-_PATIENCE = 1.0  # s at the end, for a thread that may be stuck on a pipe
 _USUAL_PORT = 8001
 
 
@@ -66,7 +66,7 @@ class KissModem(contextlib.ExitStack):
         super().__init__()
         if framing not in FRAMINGS:
             raise ValueError(f"framing must be one of {', '.join(FRAMINGS)}, not {framing!r}")
-        if port is not None and not 0 <= port <= 65535:
+        if port is not None and not 0 <= whole_number("port", port) <= 65535:
             raise ValueError(f"--port must be from 0 to 65535, not {port}")
         self.unchecked_count = 0  #: frames kept from the clients, since they had no CRC
         self.unreadable_count = 0  #: frames that the framing could make no packet of
@@ -107,7 +107,7 @@ class KissModem(contextlib.ExitStack):
         if frame.command == Command.DATA:
             self._packets.put(frame.data)
         else:
-            self.transceiver.access.obey(frame.command, frame.data[0])
+            self.transceiver.access.set_from_kiss(frame.command, frame.data[0])
 
     def _from_air(self, frame: Frame) -> None:
         if frame.damaged:
@@ -201,7 +201,7 @@ class KissModem(contextlib.ExitStack):
                 transmitting.join(POLL_TIME)
         finally:
             transceiver.stop()
-        transmitting.join(_PATIENCE if transceiver.writes_pipe else None)
+        transmitting.join(PIPE_PATIENCE if transceiver.writes_pipe else None)
         transceiver.check()
         if self._failure:
             raise self._failure

@@ -14,6 +14,7 @@ log = logging.getLogger("gnuradio.fscss")
 Place = str | os.PathLike[str]
 
 POLL_TIME = 0.1  # s between looks at whether to stop
+PIPE_PATIENCE = 1.0  # s at the end, for a thread that may be stuck on a pipe
 
 
 def name_of(place: Place) -> str:

@@ -104,11 +104,17 @@ class SampleSink(ExitStack):
         else:
             self._send_in_stream(burst, airtime, gap)
 
+    def _write_pieces(self, burst: Iterable[Samples]) -> float:
+        """Returns their seconds, which the duty cycle must count even if it was told fewer."""
+        before = self.samples_written
+        for samples in burst:
+            self.write(samples)
+        return (self.samples_written - before) / self.sample_rate
+
     def _send_in_stream(self, burst: Iterable[Samples], airtime: float, gap: float) -> None:
         if duty := self.duty_cycle:
             self.write_silence(duty.earliest_start(airtime) - self.position)
-        for samples in burst:
-            self.write(samples)
+        airtime = max(airtime, self._write_pieces(burst))
         if duty:
             duty.sent(self.position, airtime)
             gap = max(gap, duty.free_at - self.position + 1 / self.sample_rate)
@@ -123,8 +129,7 @@ class SampleSink(ExitStack):
     ) -> None:
         """The pause is counted from when the burst has left."""
         time.sleep(self.wait_time(airtime))
-        for samples in burst:
-            self.write(samples)
+        airtime = max(airtime, self._write_pieces(burst))
         radio.drain()
         self._next_start = time.monotonic() + gap
         if self.duty_cycle:

@@ -14,6 +14,7 @@ from contextlib import ExitStack
 from dataclasses import fields
 from typing import Any
 
+from .._checks import flag
 from .._duty_cycle import DutyCycle
 from .._link import Frame, Transmitter
 from .._plans import Plan
@@ -25,13 +26,12 @@ from ._channel_access import ChannelAccess
 from ._destination import Destination
 from ._echoes import EchoFilter
 from ._listener import Listener
-from ._places import POLL_TIME, Place, given, is_pipe, name_of, refuse_radio_options
+from ._places import PIPE_PATIENCE, POLL_TIME, Place, given, is_pipe, name_of, refuse_radio_options
 from ._sender import Burst, Sender
 from ._source import SampleBlock
 from ._transmit_path import TransmitPath
 from ._tuning import Tuning, crystal_max_cfo, mirrored
 
-_PATIENCE = 1.0  # s at the end, for a thread that may be stuck on a pipe
 LONGEST_TURN = 2.0  # s of airtime, after which no further frame begins
 _MOST_WAITING = 1 << 16  # frames that receive() has yet to take; beyond that the oldest go
 
@@ -71,6 +71,7 @@ class Transceiver(ExitStack):
     ) -> None:
         super().__init__()
         self._source, sink = name_of(source), name_of(destination)
+        echo = None if echo is None else flag("echo", echo)
         if not is_radio(sink) and given({"gain": tx_gain, "antenna": tx_antenna}):
             raise ValueError("--tx-gain and --tx-antenna are for a radio, not a recording")
         if not is_radio(self._source):
@@ -144,7 +145,7 @@ class Transceiver(ExitStack):
         self._shared = radio if radio and sink and sink.takes_turns_with(radio) else None
         self._echoes = EchoFilter() if (self._may_echo() if echo is None else echo) else None
         if radio:
-            self.carrier_sense.was_deaf(POLL_TIME)
+            self.carrier_sense.hold_busy(POLL_TIME)
         self._start_thread(self._open_transmit_path)
 
     def _may_echo(self) -> bool:
@@ -182,9 +183,10 @@ class Transceiver(ExitStack):
             self._changed.notify_all()
 
     def start(self) -> None:
-        """Begin to listen."""
+        """Begin to listen, unless it has been stopped."""
         with self._changed:
-            self._listening = self._listening or self._start_thread(self._receive_path)
+            if not (self._listening or self.stopped):
+                self._listening = self._start_thread(self._receive_path)
 
     def _receive_path(self) -> None:
         with ExitStack() as stack:
@@ -195,7 +197,7 @@ class Transceiver(ExitStack):
             sense.tune(settings.sample_rate, self.settings.bandwidth, offset)
 
             def on_block(block: SampleBlock) -> None:
-                sense.hear(block.samples, listener.busy)
+                sense.feed(block.samples, listener.busy)
                 if self._stop.is_set():
                     listener.stop()
 
@@ -279,13 +281,13 @@ class Transceiver(ExitStack):
     def _close(self, *failure: Any) -> None:
         self.stop()
         try:
-            if self._sending.acquire(timeout=_PATIENCE if self.writes_pipe else -1):
+            if self._sending.acquire(timeout=PIPE_PATIENCE if self.writes_pipe else -1):
                 self._sending.release()
                 if self.sender:
                     self.sender.__exit__(*failure)
         finally:
             if self._listening:
-                self._listening.join(_PATIENCE if self.reads_pipe else None)
+                self._listening.join(PIPE_PATIENCE if self.reads_pipe else None)
 
 
 def _real_path(name: str, standard: str) -> str:

@@ -55,7 +55,7 @@ class TransmitPath:
             with self._shared.paused() if self._shared else contextlib.nullcontext():
                 burst = self._take_turn(burst, bursts, longest_turn)
             if self._shared:
-                self._sense.was_deaf(sensing_time)
+                self._sense.hold_busy(sensing_time)
         return True
 
     def _wait_for_turn(self, airtime: float) -> bool:

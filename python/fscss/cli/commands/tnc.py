@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="plain",
         help="put packets on the air as they are (default), as RNodes do, or as LoRa APRS's text",
     )
-    add("--pty", metavar="PATH", help="offer a serial port there; then TCP only with --port")
+    add("--pty", metavar="PATH", help="offer a serial port there; then TCP needs --port or --bind")
     add("--port", type=whole_number, metavar="N", help="TCP port (default 8001)")
     add(
         "--bind",

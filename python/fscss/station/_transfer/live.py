@@ -51,6 +51,7 @@ class _Station(ExitStack):
         super().__init__()
         repair_library()
         settings, source, destination = given(settings), name_of(source), name_of(destination)
+        settings.setdefault("echo", False)  # neither end heeds the kinds of frame that it sends
         sfs = listed_sfs(settings)
         if not is_radio(destination):
             files = Destination(destination, format=settings.get("format")).files
@@ -60,7 +61,7 @@ class _Station(ExitStack):
         fixed = fixed_choices(settings, sfs)
         settings["hear"] = {**settings.get("hear", {}), "sf": sfs or None}
         self.transceiver = transceiver = self.enter_context(
-            Transceiver(source, destination, plan, echo=False, **settings)
+            Transceiver(source, destination, plan, **settings)
         )
         self.modes = Modes(transceiver.settings, sfs, *fixed)
         self.duty_cycle = transceiver.destination.duty_cycle

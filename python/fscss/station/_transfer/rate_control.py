@@ -21,7 +21,7 @@ _STEADY_MARGIN, _FADING_MARGIN = 2.5, 8.0  # dB over the threshold, for calls an
 _STEP_IN_LEVEL = 4.0  # dB
 _BETWEEN_STEPS = 12.0  # s that it expects, until a level has lasted longer
 
-# In seconds, and in exchanges of call and answer; a slow link gets the second.
+# Each is so many seconds, or so many exchanges of call and answer if those take longer.
 _LONGEST_FRAME = 2.0, 4
 _SHORTEST_TURN = 1.2, 4
 _LONGEST_TURN = 8.0, 16

@@ -35,9 +35,10 @@ USUAL_TIMEOUT = 120.0  # s
 LONGEST_FRAME = frame_length(MOST_SYMBOLS)  # bytes
 
 _ANSWER_DELAY = 1.0  # s for the other end to decode a block, turn round and find the channel clear
-_GROWING_PAUSES = 3  # after one quick call at each SF, and one more
-_LONGEST_PAUSE = 3.0  # s between calls, unless they are long:
-_PAUSE_IN_CALLS = 18
+# Unanswered calls back off, after one quick call at each SF and one more.
+_GROWING_PAUSES = 3  # calls until the pause is at its longest
+_LONGEST_PAUSE = 3.0  # s
+_PAUSE_IN_CALLS = 18  # times a call's airtime, if that is longer
 _LEAST_FRUITLESS = 10  # turns before it gives up, so that it has tried its slowest modes
 _MOST_SENT = 16  # times the file, whatever reports say
 _SPARE_SYMBOLS = 32 * MOST_SYMBOLS  # beyond that, for a short file

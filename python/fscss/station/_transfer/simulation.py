@@ -15,6 +15,7 @@ from ..._checks import payload_bytes, real_number
 from ..._link import Frame, Receiver, Transmitter
 from ..._settings import TxSettings
 from ...sim import LinkChannel
+from .._places import given
 from .end import End, Outgoing, checked_timeout
 from .inbox import Inbox
 from .messages import Data, parse
@@ -150,13 +151,16 @@ def simulate_transfer(
     answers_lost: the share of answers that is dropped besides.
     timeout, frame_size: as for send_file().
     settings: fields of TxSettings, with ``sf`` and the fixed choices as for send_file(). The
-        defaults are the flat envelope, and two samples a chip.
+        defaults are the bandwidth of ``channel``, the flat envelope, and two samples a chip.
     """
+    for each in channel, back or channel:
+        if not isinstance(each, LinkChannel):
+            raise ValueError(f"a channel must be a sim.LinkChannel, not {each!r}")
     if not 0 <= real_number("answers_lost", answers_lost) <= 1:
         raise ValueError(f"answers_lost is a share from 0 to 1, not {answers_lost:g}")
     timeout, frame_size = checked_timeout(timeout, USUAL_TIMEOUT), checked_frame_size(frame_size)
-    rate = 2 * settings.get("bandwidth", LinkChannel.bandwidth)
-    settings = {"envelope": "flat", "sample_rate": rate, **settings}
+    settings = {"envelope": "flat", "bandwidth": channel.bandwidth, **given(settings)}
+    settings.setdefault("sample_rate", 2 * real_number("bandwidth", settings["bandwidth"]))
     sfs, random = listed_sfs(settings), Random(seed)
     modes = Modes(TxSettings(**settings), sfs, *fixed_choices(settings, sfs))
     sender = SendingEnd(
