@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The commands of docs/recipes.md, with recordings in place of the radios."""
+"""The commands of docs/recipes.md, with recordings or pipes in place of the radios."""
 
 import json
+import os
 import re
 import shlex
 import shutil
@@ -11,9 +12,9 @@ import numpy as np
 import pytest
 from gnuradio.fscss import io
 from support import packets
-from support.commands import ROOT, called, run
+from support.commands import FSCSS, ROOT, called, run
 from support.signals import bursts
-from support.stations import Modem
+from support.stations import Modem, running
 
 
 def recipe(title):
@@ -97,4 +98,19 @@ def test_a_file_one_way():
     samples.tofile("air.sigmf-data")
     shutil.copy("sent.sigmf-meta", "air.sigmf-meta")
     called(*receive)
+    assert Path("copy.jpg").read_bytes() == photo
+
+
+def test_a_file_confirmed():
+    receive, send = recipe("Send a file and have it confirmed")
+    Path("photo.jpg").write_bytes(photo := np.random.default_rng(0).bytes(400))
+    os.mkfifo("ab"), os.mkfifo("ba")
+
+    def on_pipes(line, source, destination):
+        line = line.replace("air.sigmf-meta", source).replace("sent.sigmf-meta", destination)
+        return line.split()[1:]
+
+    with running(*FSCSS, *on_pipes(receive, "ab", "ba")) as receiver:
+        called(*on_pipes(send, "ba", "ab"))
+        assert receiver.wait() == 0
     assert Path("copy.jpg").read_bytes() == photo
