@@ -6,6 +6,7 @@ import os
 import signal
 import threading
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -81,6 +82,24 @@ def test_a_stopped_sender_announces_the_end():
         sender.run(sender.stop)
     results = measure.analyse(noisy(np.pad(np.fromfile("air.cf32", "c8"), (0, 400_000)), 0.1))
     assert (sender.bursts_sent, results.points[0].frames, results.bursts_missed) == (1, 2, 0)
+
+
+def test_a_sender_counts_each_run_anew():
+    with measure.Sender(THREE_BURSTS, "air.cf32") as sender:
+        sender.run()
+        sender.run(sender.stop)
+    results = measure.analyse(noisy(np.pad(np.fromfile("air.cf32", "c8"), (0, 400_000)), 0.1))
+    assert (sender.bursts_sent, results.points[0].frames, results.warnings) == (1, 8, ())
+
+
+def test_a_keyword_that_a_run_would_ignore_is_refused():
+    for make in measure.Analyser, measure.error_counter, partial(measure.Listener, "air.cf32"):
+        with pytest.raises(ValueError, match="write detectors"):
+            make(detector="greedy")
+    for make in measure.TestSignal, partial(measure.Sender, destination="air.cf32"):
+        with pytest.raises(ValueError, match="envelope: its Schedule"):
+            make(THREE_BURSTS, envelope="flat")
+    assert os.listdir() == []
 
 
 @pytest.mark.parametrize(

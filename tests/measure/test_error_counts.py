@@ -213,6 +213,12 @@ def test_samples_that_are_no_numbers_spoil_only_their_frames(value):
     assert all(p.frames == 12 and p.frame_errors <= 1 and 5 < p.snr_db < 17 for p in results.points)
 
 
+def test_a_pulse_in_a_silent_slot_does_not_pass_for_dc():
+    bursts, layout = short_bursts(), Layout(SHORT, 7, 125e3)
+    bursts[2][round(256 * (12.25 + layout.silent_rows.start + 5)) :][:10] += 3000
+    assert frame_counts(analysed(np.concatenate(bursts))) == [(12, 0, 0)] * 2
+
+
 def test_memory_does_not_grow():
     run, analyser, used = noisy(np.concatenate(short_bursts()), 0.01), measure.Analyser(**LINK), []
     tracemalloc.start()
@@ -251,3 +257,14 @@ def test_an_error_rate_from_ones_own_counts():
     for bad in {"symbol_errors": 10**9}, {"bit_errors": 10**9}, {"symbols": 0}, {"ebn0_db": 1}:
         with pytest.raises(ValueError):
             sim.ErrorRate.from_counts(system, "optimal", snr_db=0, **counts | bad)
+
+
+@pytest.mark.parametrize("first, length", [(9000, 10), (20_000, 9000), (30_000, 9000)])
+def test_another_signal_moves_no_snr_and_passes_for_no_echo(first, length):
+    """It lies on an announcement, on a silent slot, or on frames."""
+    bursts = short_bursts(Schedule.of(2, levels=[0, -20], frames=12, burst_frames=4))
+    bursts[2][first : first + length] += 300 * turns(np.arange(length) ** 2 / 3000)
+    results = analysed(np.concatenate(bursts), 0.02)
+    for point in results.points:
+        assert point.snr_db == pytest.approx(true_snr(point, 0.02), abs=0.3)
+    assert results.diagnosis.strongest_echo is None

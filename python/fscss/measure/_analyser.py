@@ -21,7 +21,7 @@ from ._layout import Layout, announcer_settings
 from ._levels import LevelMeter
 from ._reading import Origin, Reading
 from ._results import CHANNEL, Point, Results
-from ._schedule import MOST_LEVELS, Schedule, several
+from ._schedule import MOST_LEVELS, Schedule, refuse_idle_keywords, several
 from ._timeline import Timeline
 
 DETECTORS = ("greedy", "optimal", "coherent", "kmax")
@@ -154,6 +154,7 @@ class Analyser:
         add_noise: ArrayLike | None = None,
         **keywords: Any,
     ) -> None:
+        refuse_idle_keywords(RxSettings, keywords)
         self.settings = combine(RxSettings, settings, keywords)
         self.detectors, self.add_noise = checked_detectors(detectors), checked_snrs(add_noise)
         self._link = _link_of(self.settings)
@@ -176,6 +177,7 @@ class Analyser:
         return self._run
 
     def feed(self, samples: ArrayLike) -> None:
+        """Take the next samples of the stream."""
         with self._lock:
             if self._finished:
                 raise ValueError("this Analyser has finished: make another")

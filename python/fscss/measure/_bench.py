@@ -12,12 +12,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from .._settings import RxSettings, TxSettings
 from ..io import PIPE, recorder_files, refuse_overwriting
 from ..station import Destination, SampleBlock, SampleSink, SampleSource
 from ..station._places import Place, is_pipe, log, name_of
 from ._analyser import USUAL_DETECTOR, Analyser, checked_detectors, checked_snrs
 from ._results import Results
-from ._schedule import Schedule
+from ._schedule import Schedule, refuse_idle_keywords
 from ._signal import SignalBurst, TestSignal
 
 _LINGER = 2.0  # s that a pipe is read on after the run, so that its writer can finish
@@ -29,6 +30,7 @@ def _destination(schedule: Schedule, place: Place, keywords: Mapping[str, Any]) 
     """Raises for all that can be known before anything is opened."""
     if "duty_cycle" in keywords:
         raise ValueError("the duty cycle is announced, so give it to the Schedule")
+    refuse_idle_keywords(TxSettings, keywords)
     destination = Destination(place, duty_cycle=schedule.duty_cycle, **keywords)
     TestSignal(schedule, destination.settings)
     return destination
@@ -49,7 +51,7 @@ class Sender(ExitStack):
         **keywords: Any,
     ) -> None:
         super().__init__()
-        self.bursts_sent = 0
+        self.bursts_sent = 0  #: whole ones, by the latest run()
         self._stopped, self._aborted = threading.Event(), threading.Event()
         with ExitStack() as stack:
             checked = _destination(schedule, destination, keywords)
@@ -59,6 +61,7 @@ class Sender(ExitStack):
 
     def run(self, on_burst: Callable[[], object] | None = None) -> None:
         """Returns when the run has been sent, or has been stopped."""
+        self.bursts_sent = 0
         for burst in map(self.signal.burst, range(self.signal.burst_count)):
             if not self._send(burst, self._stopped):
                 if self.bursts_sent:
@@ -89,7 +92,7 @@ class Sender(ExitStack):
         else:  # one unbroken stream, in which each burst tells where the next one lies
             for samples in pieces:
                 sink.write(samples)
-        return True
+        return not self._aborted.is_set()
 
 
 class Listener(ExitStack):
@@ -111,6 +114,7 @@ class Listener(ExitStack):
         **keywords: Any,
     ) -> None:
         super().__init__()
+        refuse_idle_keywords(RxSettings, keywords)
         detectors, add_noise = checked_detectors(detectors), checked_snrs(add_noise)
         with ExitStack() as stack:
             self.source = stack.enter_context(SampleSource(source, **keywords))

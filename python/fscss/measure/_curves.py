@@ -3,13 +3,14 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import sim
+from ..sim._results.plots import grouped
 from ._layout import at_chip_rate
 from ._results import Point, Results
 from ._schedule import Setting
@@ -140,13 +141,16 @@ def _symbol_curve(
 def _frame_curve(
     results: Results, setting: Setting, frames: int, runner: sim.Runner | None
 ) -> tuple[sim.FrameRate, ...]:
+    # The crystals' offset is the same share of any bandwidth, so that the receiver always finds it.
+    usual = sim.LinkChannel(0)
+    channel = replace(usual, carrier=usual.carrier * results.bandwidth / usual.bandwidth)
     rates: list[sim.FrameRate] = []
     for snr_db in _walk(results.sf, setting.chirps, _FIRST_FRAME_DB, _FRAME_STEP):
         rates += sim.frame_error_rates(
             setting.on(at_chip_rate(results.sf, results.bandwidth, 2)),
             snr_db,
             length=results.schedule.length,
-            channel=sim.LinkChannel(0, carrier=868.1e6 * results.bandwidth / 125e3),
+            channel=channel,
             errors=_SIMULATED_FRAME_ERRORS,
             frames=frames,
             runner=runner,
@@ -184,9 +188,7 @@ def _of_symbols(points: list[Point], simulate: Callable[..., tuple[sim.ErrorRate
 
 def compare(results: Results, runner: sim.Runner | None = None) -> list[Curve]:
     """Simulate each curve of a run. The work is in proportion to the run's own."""
-    groups: dict[tuple[Setting, str], list[Point]] = {}
-    for point in results.points:
-        groups.setdefault((point.setting, point.detector), []).append(point)
+    groups = grouped(results.points, lambda point: (point.setting, point.detector))
     simulate = cache(partial(_symbol_curve, results.sf, runner=runner))  # both envelopes share one
     curves = []
     for (setting, _), points in groups.items():

@@ -12,7 +12,7 @@ from .._symbols import dechirp
 from .._text import counted
 from ._calibration import calibration
 from ._intermodulation import Intermodulation
-from ._layout import Layout
+from ._layout import Layout, Whole
 from ._levels import Gains, LevelMeter, Reals
 from ._reading import Reading
 from ._schedule import Setting
@@ -88,8 +88,8 @@ class _ImpulseResponse:
         self.delays = np.arange(max(_EARLIEST_TAP, -size // 8), min(_LATEST_TAP, size // 4) + 1)
         self._taps, self._total, self._symbols = np.zeros(len(self.delays)), 0.0, 0
 
-    def add(self, reading: Reading) -> None:
-        rows, size = reading.announced, self._size
+    def add(self, reading: Reading, rows: Whole) -> None:
+        size = self._size
         places = (reading.indices[rows, :1] - self.delays) % size
         taps = np.take_along_axis(dechirp(reading.chips[rows], size), places, axis=1)
         self._taps += ((abs(taps).astype(float) / size) ** 2).sum(axis=0)
@@ -150,8 +150,8 @@ class LinkMonitor:
 
     def add(self, reading: Reading, announced: bool) -> None:
         burst = reading.burst
-        if announced:
-            self._response.add(reading)
+        if announced and (kept := self._meter.undisturbed(reading)[reading.announced]).any():
+            self._response.add(reading, np.flatnonzero(kept))
         rows = burst.pilot_rows[:, -1]
         times = reading.times[rows]
         gains = reading.powers[burst.pilot_rows].mean(axis=1) / reading.calibration.pilot_gain**2

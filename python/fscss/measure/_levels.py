@@ -1,7 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The received power of each setting at each level, and the noise."""
+"""The received power of each setting at each level, and the noise.
+
+Rows that hold another signal are left out. One stranger's frame in a silent slot would otherwise
+raise the noise of the whole run, and make every curve look better than it is.
+"""
 
 import math
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +18,13 @@ from ._reading import Reading
 from ._schedule import Setting
 
 Reals = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 _PRECISE = 0.01  # relative standard error: 0.04 dB
 _LEAST_DIRECT_SNR = 0.2  # below it, a small change of the noise would pass for signal
 _CONSISTENT = 3  # standard errors
 _HIGHEST_SNR = 1e15  # of samples that have no noise
+_DISTURBED = 4  # a row's residue over its expected power, beyond which it holds another signal
 
 
 class Gains(NamedTuple):
@@ -28,31 +35,64 @@ class Gains(NamedTuple):
     errors: Reals  # the same or, if larger, from the scatter among frames, as in fading
 
 
+class _TrimmedMean:
+    """The mean power of rows, without those far above their median."""
+
+    def __init__(self) -> None:
+        # The count and the sum of the rows in each octave of power, so that memory is bounded.
+        self._octaves: dict[int, Reals] = defaultdict(lambda: np.zeros(2))
+        self.power, self.rows = 0.0, 0
+
+    def add(self, powers: Reals) -> None:
+        for power in powers[np.isfinite(powers)].tolist():
+            self._octaves[math.floor(math.log2(max(power, 1e-100)))] += 1, power
+        if self._octaves:
+            octaves = np.array(sorted(self._octaves))
+            counts, sums = np.array([self._octaves[octave] for octave in octaves]).T
+            median = octaves[np.searchsorted(counts.cumsum(), counts.sum() / 2)]
+            quiet = octaves < median + math.log2(_DISTURBED)
+            self.rows = int(counts[quiet].sum())
+            self.power = float(sums[quiet].sum()) / self.rows
+
+
 class LevelMeter:
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         self._sent = 10 ** (np.array(layout.schedule.levels) / 10)
         shape = len(layout.slots), len(self._sent)
-        # Sums over frames, of means over a frame's known symbols.
+        # Sums over frames, of means over a frame's known symbols. A frame counts by the share of
+        # them that is undisturbed.
         self._frames, self._powers, self._squares, self._residues = np.zeros((4, *shape))
-        self._silent_energy, self._silent_rows = 0.0, 0
+        self._noise, self._announced_total = _TrimmedMean(), _TrimmedMean()
         self._announced_energy, self._announced_rows = 0.0, 0
 
     def add(self, reading: Reading, announced: bool) -> None:
         burst = reading.burst
-        powers = reading.powers[burst.symbol_rows].mean(axis=1)
-        residues = reading.residues[burst.symbol_rows].mean(axis=1)
-        sums = self._frames, self._powers, self._squares, self._residues
-        for by_level, values in zip(sums, (None, powers, powers**2, residues), strict=True):
-            by_level[burst.setting_number] += np.bincount(
-                burst.level_numbers, values, len(self._sent)
-            )
-        silent = reading.residues[self._layout.silent_rows]
-        self._silent_energy += silent.sum()
-        self._silent_rows += len(silent)
+        self._noise.add(reading.residues[self._layout.silent_rows])
         if announced:
-            self._announced_energy += reading.powers[reading.announced].sum()
-            self._announced_rows += self._layout.announcement_rows
+            self._announced_total.add((reading.powers + reading.residues)[reading.announced])
+        undisturbed = self.undisturbed(reading)
+        kept = undisturbed[burst.symbol_rows]
+        powers, residues = (
+            values[burst.symbol_rows].sum(axis=1, where=kept) / np.maximum(kept.sum(axis=1), 1)
+            for values in (reading.powers, reading.residues)
+        )
+        sums = self._frames, self._powers, self._squares, self._residues
+        for by_level, values in zip(sums, (1, powers, powers**2, residues), strict=True):
+            by_level[burst.setting_number] += np.bincount(
+                burst.level_numbers, kept.mean(axis=1) * values, len(self._sent)
+            )
+        if announced:
+            rows = np.flatnonzero(undisturbed[reading.announced])
+            self._announced_energy += reading.powers[rows].sum()
+            self._announced_rows += len(rows)
+
+    def undisturbed(self, reading: Reading) -> Flags:
+        """By row. Echoes and distortion are part of the power that is expected."""
+        noise = self.noise_power
+        signal = max(0.0, self._announced_total.power - noise)
+        sent = (reading.amplitudes / reading.amplitudes[0]) ** 2  # against the announcement
+        return reading.residues <= _DISTURBED * (noise + signal * sent.astype(float))
 
     @property
     def _announced_gain(self) -> float:
@@ -62,8 +102,7 @@ class LevelMeter:
     @property
     def noise_power(self) -> float:
         """In the bandwidth."""
-        measured = self._silent_energy / max(1, self._silent_rows)
-        return max(measured, self._announced_gain / _HIGHEST_SNR)
+        return max(self._noise.power, self._announced_gain / _HIGHEST_SNR)
 
     def gains(self, setting: int) -> Gains:
         layout = self._layout
@@ -90,10 +129,10 @@ class LevelMeter:
         known = calibration(layout.schedule.settings[setting], layout.sf)
         correlated = self._pooled(self.gains(setting)) * all_paths * self._sent * known.power
 
-        frames = np.maximum(self._frames[setting], 1)
+        frames = np.where(self._frames[setting], self._frames[setting], 1)
         direct = (self._powers[setting] + self._residues[setting]) / frames - noise
         rows = frames * layout.slots[setting].symbols
-        variances = noise * (noise + 2 * abs(direct)) / rows + noise**2 / max(1, self._silent_rows)
+        variances = noise * (noise + 2 * abs(direct)) / rows + noise**2 / max(1, self._noise.rows)
         least = np.maximum(np.sqrt(variances / layout.size) / _PRECISE, _LEAST_DIRECT_SNR * noise)
         return np.where(direct > least, direct * known.power / known.chip_power, correlated)
 

@@ -11,13 +11,12 @@ import numpy as np
 
 from .._optional import figures
 from ..sim import ErrorRate, IndexModulation, theoretical_rates
-from ..sim._results.plots import Path, check_plot_path
+from ..sim._results.plots import MARKERS, Path, check_plot_path
 from ._curves import Curve
 from ._diagnosis import Diagnosis
 from ._report import loss_text
 from ._results import Results
 
-_MARKERS = "os^vD<>Ph*X"
 _THEORY_STYLES = {True: (":", "theory, exact"), False: ("--", "theory, upper bound")}
 _THEORY_POINTS = 15
 _TREND_POINTS = 30
@@ -25,7 +24,7 @@ _RESPONSE_FLOOR = -35  # dB
 
 
 def _style(number: int) -> dict[str, Any]:
-    marker = _MARKERS[number % len(_MARKERS)]
+    marker = MARKERS[number % len(MARKERS)]
     return {"color": f"C{number % 10}", "marker": marker, "fillstyle": "none"}
 
 

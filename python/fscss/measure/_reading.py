@@ -2,7 +2,7 @@
 """One burst, cut out of the samples row by row."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ _PRESENT = 5  # standard deviations of the noise
 _PILOT_SNR = 4  # the most that one pilot counts for, since another chirp can match it by chance
 _SMOOTHING_REACHES = (1, 2, 4, 8, 16, 32, 64)  # rows on each side
 _PADDING = 8
+_QUIET = 4  # the most that a row without another signal has of the quietest one's power
 
 
 class Origin(NamedTuple):
@@ -25,6 +26,17 @@ class Origin(NamedTuple):
     time: float = 0.0  # s
     carrier_hz: float = 0.0
     mirrored: bool = False  # about its own centre, so that its carrier offsets have the other sign
+
+
+def _quiet_span(capture: Any, silent: Sequence[int], size: int) -> tuple[int, int]:
+    """The longest stretch of a silent slot that holds no pulse, whose mean would pass for DC."""
+    first, end = silent
+    count = max(1, round((end - first) / (2 * size)))
+    rows = capture.read(first, 2 * size * count).astype(complex).reshape(count, -1)
+    powers = (abs(rows) ** 2).sum(axis=1)
+    loud = np.r_[-1, np.flatnonzero(powers > _QUIET * powers.min()), count]
+    gap = np.diff(loud).argmax()
+    return first + 2 * size * int(loud[gap] + 1), min(end, first + 2 * size * int(loud[gap + 1]))
 
 
 class Reading:
@@ -37,13 +49,14 @@ class Reading:
         self.indices = burst.indices()
         self.announced = slice(layout.announcement_rows)
         self.indices[self.announced, 0] = layout.announced_indices(burst.announcement)
-        self._amplitudes = amplitudes = np.zeros(burst.rows, np.float32)
+        self.amplitudes = amplitudes = np.zeros(burst.rows, np.float32)  # as sent; 0 if unknown
         amplitudes[self.announced] = calibration(Setting(1), layout.sf).pilot_gain
         amplitudes[burst.pilot_rows] = self.calibration.pilot_gain
         amplitudes[burst.symbol_rows] = self.calibration.symbol_gain * burst.level_gains[:, None]
 
         edges = 0, burst.rows, layout.silent_rows.start, layout.silent_rows.stop
-        capture.remove_dc(*(round(2 * state.after(row).start.value) for row in edges))
+        first, end, *silent = (round(2 * state.after(row).start.value) for row in edges)
+        capture.remove_dc(first, end, *_quiet_span(capture, silent, layout.size))
         tracked = capture.track(layout.sf, self.indices, amplitudes, state)
         self.chips: Samples = tracked["chips"]
         self.starts: NDArray[np.float64] = tracked["starts"]  # chips into the capture
@@ -83,12 +96,12 @@ class Reading:
         smooth, the one that best foretells the symbols so left out is taken.
         """
         guesses = (h for degree in (1, 2) for h in self._smoothed_gains(degree))
-        best = min(guesses, key=lambda h: (abs(self._gains - self._amplitudes * h) ** 2).sum())
+        best = min(guesses, key=lambda h: (abs(self._gains - self.amplitudes * h) ** 2).sum())
         return best.astype(np.complex64)
 
     def _smoothed_gains(self, degree: int) -> Iterator[NDArray[np.complex128]]:
         """For a carrier whose phase is near a polynomial of this degree."""
-        rows, weights = np.arange(self.burst.rows), self._amplitudes.astype(float)
+        rows, weights = np.arange(self.burst.rows), self.amplitudes.astype(float)
         steady = np.polynomial.Polynomial.fit(rows, self._phases, degree)(rows)
         turns = np.exp(1j * (self._phases - steady))  # undoes the tracker's jitter
         spectrum = abs(np.fft.fft(weights * self._gains * turns, _PADDING * len(rows)))

@@ -2,14 +2,14 @@
 """What a run sends: its settings, its levels and its count of frames."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields as dataclass_fields
 from itertools import islice
 from typing import Any
 
 from .._checks import flag, real_number, whole_number
 from .._link import Transmitter
-from .._settings import TxSettings
+from .._settings import RxSettings, TxSettings
 from ..fscss_python import max_payload
 
 MOST_SETTINGS = 16
@@ -26,6 +26,9 @@ USUAL_LEVELS = tuple(range(0, -21, -2))
 # Frames under test have another sync word than the announcements, whose receiver thus spends no
 # work on them.
 _TEST_SYNC_WORD = 0x7A
+
+_CHANNEL = "sf", "bandwidth", "sample_rate", "offset", "invert_iq", "invert_chirps"
+_TAKEN = {TxSettings: (*_CHANNEL, "amplitude"), RxSettings: (*_CHANNEL, "max_cfo", "channels")}
 
 
 @dataclass(frozen=True)
@@ -82,8 +85,15 @@ class Setting:
 
 def channel_of(link: TxSettings) -> dict[str, Any]:
     """The settings that a run takes from its link. The schedule gives the rest."""
-    names = "sf", "bandwidth", "sample_rate", "offset", "invert_iq", "invert_chirps", "amplitude"
-    return {name: getattr(link, name) for name in names}
+    return {name: getattr(link, name) for name in _TAKEN[TxSettings]}
+
+
+def refuse_idle_keywords(table: type[TxSettings | RxSettings], keywords: Mapping[str, Any]) -> None:
+    """Raises for a setting of the link that a run would ignore."""
+    for name in (field.name for field in dataclass_fields(table)):
+        if keywords.get(name) is not None and name not in _TAKEN[table]:
+            hint = "write detectors" if name == "detector" else "its Schedule says what is sent"
+            raise ValueError(f"a run has no use for the keyword {name}: {hint}")
 
 
 def several(values: Any, most: int) -> tuple[Any, ...]:

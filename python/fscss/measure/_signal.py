@@ -13,7 +13,7 @@ from .._link import Transmitter
 from .._settings import TxSettings, combine
 from ._announcement import Announcement
 from ._layout import PREAMBLE, Burst, Layout, announcer_settings
-from ._schedule import Schedule, Setting
+from ._schedule import Schedule, Setting, refuse_idle_keywords
 
 _CHUNK = 1 << 16  # samples
 
@@ -50,6 +50,7 @@ class TestSignal:
     ) -> None:
         if not isinstance(schedule, Schedule):
             raise TypeError(f"schedule must be a Schedule, not {schedule!r}")
+        refuse_idle_keywords(TxSettings, keywords)
         self.settings = link = combine(TxSettings, settings, keywords)
         self._layout = layout = Layout(schedule, link.sf, link.bandwidth)
         self._announcer = Transmitter(announcer_settings(link))

@@ -2,6 +2,7 @@
 """Error-rate curves, drawn with Matplotlib."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -14,7 +15,7 @@ Path = str | os.PathLike[str]
 _Row = TypeVar("_Row")
 _Label = TypeVar("_Label")
 
-_MARKERS = "os^vD<>Ph*X"
+MARKERS = "os^vD<>Ph*X"
 _SCHEMES = {
     "ssk": "SSK-LoRa",
     "ics": "ICS-LoRa",
@@ -65,7 +66,7 @@ def _draw(axes: Any, number: int, label: str, rows: Sequence[Any], x: str, y: st
     levels, rates, lows, highs = (
         [getattr(row, name) for row in seen] for name in (x, y, f"{y}_low", f"{y}_high")
     )
-    colour, marker = f"C{number % 10}", _MARKERS[number % len(_MARKERS)]
+    colour, marker = f"C{number % 10}", MARKERS[number % len(MARKERS)]
     axes.plot(levels, rates, color=colour, marker=marker, fillstyle="none", lw=1, label=label)
     axes.vlines(levels, lows, highs, color=colour, lw=1)
     return colour
@@ -124,7 +125,7 @@ def plot_loads(curves: Mapping[str, Mapping[int, float]], path: Path) -> None:
         axes.plot(
             list(curve),
             percents,
-            marker=_MARKERS[number],
+            marker=MARKERS[number],
             fillstyle="none",
             lw=len(curve) > 1,
             label=label,
@@ -141,4 +142,15 @@ def _frame_label(row: FrameRate) -> str:
 
 def plot_frame_rates(rates: Sequence[FrameRate], path: Path, *, title: str | None = None) -> None:
     """Draw the share of frames lost against SNR."""
-    plot_frame_curves(grouped(rates, _frame_label), path, title)
+    curves: dict[str, list[FrameRate]] = {}
+    for label, rows in grouped(rates, _frame_label).items():
+        # A row does not tell every setting, such as the interleaving. So a repeated SNR or another
+        # size of frame belongs to another curve, and those are numbered in the order given.
+        seen: Counter[tuple[int, float, float]] = Counter()
+        parts: dict[tuple[int, float, int], list[FrameRate]] = {}
+        for row in rows:
+            seen[point := (row.length, row.airtime, row.snr_db)] += 1
+            parts.setdefault((row.length, row.airtime, seen[point]), []).append(row)
+        for number, part in enumerate(parts.values(), 1):
+            curves[label + f" ({number})" * (len(parts) > 1)] = part
+    plot_frame_curves(curves, path, title)
