@@ -8,17 +8,7 @@ import sys
 import distributed
 
 ADDRESS = "tcp://127.0.0.1:8786"
-SWEEP = [
-    sys.executable,
-    "-m",
-    "gnuradio.fscss.cli",
-    "sim",
-    "--ebn0",
-    "4,5",
-    "--errors",
-    "800",
-    "--quiet",
-]
+SWEEP = [sys.executable, *"-m gnuradio.fscss.cli sim --ebn0 4,5 --errors 800 --quiet".split()]
 DASK = [sys.executable, "-m", "dask"]
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard"]
 

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from gnuradio.fscss import sim
+from gnuradio.fscss import TxSettings, sim
 from support.commands import fscss, private_network, run
 
 SYSTEMS = [sim.IndexModulation(7, 2), sim.SskLora(5)]
@@ -69,6 +69,13 @@ def test_frame_mode():
     done = fscss(*"sim frames --snr -16,0 --frames 10 --workers 1 --plot a.svg".split())
     assert [row["per"] for row in csv.DictReader(io.StringIO(done.stdout.decode()))] == ["1", "0"]
     assert Path("a.svg").exists()
+
+
+def test_settings_whose_rows_look_alike_are_drawn_apart():
+    links = [TxSettings(), TxSettings(interleave=True)]
+    rates = sim.frame_error_rates(links, [-16, -15], frames=1, runner=sim.Runner(workers=1))
+    sim.plot_frame_rates(rates, "a.svg")
+    assert all(f"im SF7 K=2 5/6 ({number}): 32 B" in Path("a.svg").read_text() for number in (1, 2))
 
 
 def test_the_papers_figures(tmp_path):

@@ -124,7 +124,7 @@ def _claims(rows: Sequence[ErrorRate], ber: float) -> str:
         ),
         ("(256, 3) is slightly better than (128, 1)", gap(_im(8, 3), _im(7, 1))),
         (
-            "(256, 2) needs the same SNR as (128, 1)",
+            "(256, 2) needs almost the same SNR as (128, 1)",
             gap(_im(8, 2), _im(7, 1), max(1e-3, shallow), "snr_db", "ser"),
         ),
         ("SSK-LoRa is better than K=1, M=256", gap(_Sweep(SskLora(8)), plain)),
