@@ -25,16 +25,16 @@ class Preamble:
     freq_hz: float | None = None
     time: float | None = None
 
-    @classmethod
-    def of(cls, damaged: Frame) -> "Preamble":
-        names = cls.__dataclass_fields__.keys() - {"damaged"}
-        return cls(damaged=damaged, **{name: getattr(damaged, name) for name in names})
-
     def metadata(self) -> dict[str, Any]:
         """Those of a frame's keys that are known."""
         known = {name: value for name, value in vars(self).items() if value is not None}
         known.pop("damaged", None)
         return {**known, "cfo_hz": 0.0}
+
+
+def preamble_of(damaged: Frame) -> Preamble:
+    names = Preamble.__dataclass_fields__.keys() - {"damaged"}
+    return Preamble(damaged=damaged, **{name: getattr(damaged, name) for name in names})
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Find:
         return self.item.sample + self.item.samples
 
     def changed(self, start: float, **fields: Any) -> "Find":
-        """Only frames have a ``start``."""
+        """With other fields in its item. Of a preamble, only the damaged frame takes ``start``."""
         item = self.item
         if isinstance(item, Frame):
             return replace(self, item=replace(item, start=start, **fields))

@@ -10,7 +10,7 @@ from .._checks import Samples
 from .._link import Frame, Receiver
 from .._settings import TxSettings
 from .channel import Measurement, Stretch, TunedChannel
-from .finds import Find, Preamble
+from .finds import Find, Preamble, preamble_of
 from .headerless import decode_headerless
 
 # In symbols.
@@ -18,7 +18,8 @@ LOOK_BACK = 20  # from a detection to where its preamble may have begun
 _DELAY = 6  # and to where a strong one did
 _SAME_RUN = 9  # between two detections of one preamble
 _SAME_PREAMBLE = 10  # from its start to its first detection
-_PREAMBLE_ENDS = -4, 12  # from its last detection, at the earliest and the latest
+_EARLIEST_END = 4  # that a preamble ends before its first detection, at most
+_LATEST_END = 12  # and after its last
 _QUIET = 26  # after which a receiver has given up what it could not read
 _COUNTED_UP_CHIRPS = 36  # a frame's `start` lies no further before the end of a longer preamble
 
@@ -26,7 +27,7 @@ _COVERED = 2  # times its length, that a frame beneath another may go on after i
 _SEARCH_DELAY = 512  # chips
 _LONGEST_FRAME = 17_000  # symbols times the SF: 1,024 bytes at rate 1/2
 _SAME_CHANNEL = 0.1  # bandwidths; with the detection's own error, a receiver still reaches it
-_FALSE_PREAMBLE_DEPTH = 3  # dB below a frame, at least, of one that its own symbols make
+_FALSE_PREAMBLE_DEPTH = 3  # dB below a frame, from which a preamble within it does not end it
 LDRO_STRETCH = 2 / 3  # of its length, that the setting adds to a frame at SF5
 _LDRO_SYMBOL = 16e-3  # s, above which "auto" is "on"
 
@@ -83,7 +84,7 @@ class Follower:
 
     @property
     def is_done(self) -> bool:
-        """Being busy does not keep it for long: beside heavy traffic, a receiver always is."""
+        """Beside heavy traffic a receiver is always busy, so that counts only after a frame."""
         quiet_at = self._last_busy + _QUIET * self.symbol
         return not self.runs and self._now > max(self._needed, min(quiet_at, self._useful))
 
@@ -159,7 +160,7 @@ class Follower:
             branch.is_proven |= frame.checked and not frame.damaged
             own = (run.first for run in self.runs if self._begins(run, frame))
             detected = min(own, default=math.inf) - _DELAY * self.symbol
-            item = Preamble.of(frame) if frame.damaged else frame
+            item = preamble_of(frame) if frame.damaged else frame
             finds.append(Find(item, receiver.settings.ldro, False, branch.number, detected))
         return finds
 
@@ -186,11 +187,10 @@ class Follower:
         """Its preamble if that is beyond doubt, the stretch that was searched, and its end."""
         end = max(next_preamble, run.last + _QUIET * self.symbol)
         stretch = self._channel.stretch(self._start_of(run), end)
-        own = (
-            each
-            for each in self._channel.measure(stretch)
-            if _PREAMBLE_ENDS[0] < (each.end - run.last) / self.symbol < _PREAMBLE_ENDS[1]
-        )
+        # The frame's first symbols may have been detected too, and so have prolonged the run.
+        earliest = run.first - _EARLIEST_END * self.symbol
+        latest = run.last + _LATEST_END * self.symbol
+        own = (each for each in self._channel.measure(stretch) if earliest < each.end < latest)
         return max(own, key=lambda each: each.preamble.rssi_dbfs, default=None), stretch, end
 
     def _next_true_preamble(self, after: Measurement) -> float:
