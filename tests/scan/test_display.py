@@ -52,5 +52,9 @@ def test_bad_input():
         fscss.frame_display(1e6, "sideways")
     with pytest.raises(ValueError, match="span"):
         fscss.frame_display(1e6, span=0)
+    for shows in (fscss.frame_display, fscss.Waterfall):
+        for centre in ("868M", float("nan")):
+            with pytest.raises(ValueError, match="center_freq"):
+                shows(1e6, center_freq=centre)
     (display := fscss.frame_display(1e6)).handle(pmt.intern("no PDU"))
     assert display.take_news() == (None, [])

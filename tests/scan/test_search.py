@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blind search finds what was sent, once, and nothing else."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from gnuradio import fscss
@@ -170,6 +172,14 @@ def test_a_long_frame_with_no_header(length, ldro):
     assert [frame.payload for frame in found] == [payload] and not found.preambles
 
 
+def test_a_preamble_is_listed_though_the_symbols_after_it_are_detected_as_more_of_it():
+    link = {"implicit_header": True, "code_rate": "4/8", "ldro": "on", "sf": 5, **LORA}
+    payload = np.random.default_rng(8).bytes(150)
+    band = Band(250e3, fscss.Transmitter(**link).info(150).airtime + 0.05, seed=8)
+    found = band.add(payload, 3, kept=0.05, **link).scan(bandwidth=125e3, sf=5)
+    assert [(each.sample, each.sync_word) for each in found.preambles] == [(500, 0x12)]
+
+
 def test_frames_are_grouped_into_links():
     band = Band(500e3, 0.25)
     for number, offset in enumerate((100e3, 115e3, -100e3, 85e3)):
@@ -187,6 +197,22 @@ def test_the_finds_depend_on_neither_chunks_nor_threads():
     pieces = np.split(band.samples, [0, 1, 777, 40_000, 40_001])
     finds = [find for piece in pieces for find in scanner.feed(piece)] + scanner.flush()
     assert len(finds) == 2 and finds == band.scan(**USUAL).frames
+
+
+def test_threads_may_share_a_scanner_and_a_waterfall():
+    samples = Band(250e3, 0.2).add(b"shared", at=0.05).samples
+    scanner, waterfall = fscss.Scanner(250e3, bandwidth=125e3, sf=7), fscss.Waterfall(250e3)
+
+    def feed(_):
+        waterfall.feed(samples)
+        return scanner.feed(samples)
+
+    with ThreadPoolExecutor(4) as pool:
+        finds = sum(pool.map(feed, range(8)), []) + scanner.flush()
+    assert sorted(find.sample for find in finds) == [12_500 + 50_000 * n for n in range(8)]
+    alone = fscss.Waterfall(250e3)
+    alone.feed(np.tile(samples, 8))
+    assert np.array_equal(waterfall.powers()[0], alone.powers()[0])
 
 
 def test_places_frequencies_and_times_run_on_across_gaps_and_retunes():
@@ -215,6 +241,12 @@ def test_places_frequencies_and_times_run_on_across_gaps_and_retunes():
 def test_bad_settings_are_named(keywords, named):
     with pytest.raises(ValueError, match=named):
         fscss.scan(np.zeros(9, np.complex64), **keywords)
+
+
+@pytest.mark.parametrize("told", [{"sf": 99}, {"plan": "nowhere"}, {"bandwidth": "wide"}])
+def test_a_search_for_settings_refuses_what_listen_would(told):
+    with pytest.raises(ValueError, match=next(iter(told))):
+        fscss.suggest_settings(Band(500e3, 0.01).save("a.cf32"), **told)
 
 
 @pytest.mark.parametrize("samples", [[], [1], np.zeros(9999), np.full(9999, 1e30), [np.inf] * 999])

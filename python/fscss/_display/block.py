@@ -15,7 +15,8 @@ from .._checks import Samples, real_number
 from .._link import Frame
 from .._restarts import Runs
 from .._scan.finds import Preamble
-from .._scan.scanner import USUAL_BANDWIDTHS, Scanner
+from .._scan.scanner import USUAL_BANDWIDTHS, Scanner, fitting_bandwidths
+from .._scan.waterfall import checked_centre
 from .spectrograms import BurstStart, Picture, Rolling
 
 _VIEWS: dict[str, Any] = {"waterfall": Rolling, "burst": BurstStart}
@@ -49,7 +50,8 @@ class frame_display(gr.sync_block):
         for name, value in ("sample rate", sample_rate), ("span", span):
             if not 0 < real_number(name, value) < math.inf:
                 raise ValueError(f"{name} must be above 0, not {value:g}")
-        self.sample_rate, self.view, self.center_freq = sample_rate, view, center_freq
+        self.sample_rate, self.view = sample_rate, view
+        self.center_freq = checked_centre(center_freq)
         self._new_spectrogram = partial(_VIEWS[view], round(span * sample_rate))
         self._scans = scan
         self._begin_run()
@@ -64,7 +66,7 @@ class frame_display(gr.sync_block):
     def _begin_run(self) -> None:
         self.sent = self.received = 0
         self._spectrogram = self._new_spectrogram()
-        fitting = [each for each in USUAL_BANDWIDTHS if each <= self.sample_rate] or None
+        fitting = fitting_bandwidths(self.sample_rate, USUAL_BANDWIDTHS) or None
         self._scanner = Scanner(self.sample_rate, bandwidth=fitting) if self._scans else None
         # Places in the stream. GNU Radio's own count begins again at unlock().
         self._position = self._last_sent = self._last_received = 0
@@ -83,7 +85,7 @@ class frame_display(gr.sync_block):
         return max(0, self.sent - self.received - (self._last_received < self._last_sent))
 
     def set_center_freq(self, center_freq: float | None) -> None:
-        self.center_freq = center_freq
+        self.center_freq = checked_centre(center_freq)
 
     def qwidget(self) -> Any:
         from .widget import DisplayWidget

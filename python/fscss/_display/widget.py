@@ -76,6 +76,7 @@ class DisplayWidget(Qt.QWidget):
         self._centre, half = self._block.center_freq, self._block.sample_rate / 2
         self._plot.setLabel("left", "Frequency (MHz)" if self._centre else "Frequency (kHz)")
         self._plot.setYRange(self._y(-half), self._y(half), padding=0)
+        self._is_zoomed = False  # to a frame's band, which is done once so that the user may zoom
         self._keep_boxes(0)
 
     def _keep_boxes(self, count: int) -> None:
@@ -120,7 +121,8 @@ class DisplayWidget(Qt.QWidget):
         self.log.appendPlainText("  ".join(parts))
 
         if not self._is_rolling:
-            if isinstance(find, Frame) and self._block.received <= 1:  # later the user may zoom
+            if isinstance(find, Frame) and not self._is_zoomed:
+                self._is_zoomed = True
                 ends = (find.offset_hz + side * _BURST_REACH * box.bandwidth for side in (-1, 1))
                 self._plot.setYRange(*map(self._y, ends), padding=0)
             return

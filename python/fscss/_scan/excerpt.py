@@ -21,7 +21,11 @@ _SLICE = 1 << 17  # samples between looks at whether to stop
 
 
 class Stopped(Exception):
-    pass
+    """The caller wants the search to end."""
+
+
+def tuning_of(keywords: Keywords) -> Tuning:
+    return Tuning(**{k: v for k, v in keywords.items() if k not in _OF_THE_SOURCE})
 
 
 class Excerpt:
@@ -74,7 +78,7 @@ class Excerpt:
         keywords = {**self.told, **changes, "thorough": None, "damaged": None}
         rate = keywords.get("sample_rate") or self.rate
         try:
-            tuning = Tuning(**{k: v for k, v in keywords.items() if k not in _OF_THE_SOURCE})
+            tuning = tuning_of(keywords)
             tuning.adopt(self.recording, rate, keywords.get("ppm") or 0.0)
             return tuning.settings(tuning.true_rate(rate), self.centre)
         except ValueError:

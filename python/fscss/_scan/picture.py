@@ -156,13 +156,13 @@ def _draw_boxes(
         _label(axes, text, outline(box), colours[box.kind], taken)
 
 
-def save_picture(waterfall: "Waterfall", path: str, title: str) -> None:
+def save_picture(waterfall: "Waterfall", boxes: Sequence["Box"], path: str, title: str) -> None:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
 
     kind, rate, centre = _kind_of(path), waterfall.sample_rate, waterfall.center_freq or 0.0
     seconds = max(waterfall.seconds, 1 / rate)
     second, time_unit = _unit(seconds, [(600, 60, "min"), (0.5, 1, "s"), (0, 1e-3, "ms")])
-    hertz, unit = _unit(centre + rate, [(3e6, 1e6, "MHz"), (0, 1e3, "kHz")])
+    hertz, unit = _unit(abs(centre) + rate, [(3e6, 1e6, "MHz"), (0, 1e3, "kHz")])
     figure = figures.Figure(figsize=(14, 7.5), dpi=100)
     FigureCanvasAgg(figure)
     figure.subplots_adjust(left=0.07, right=0.95, bottom=0.135, top=0.95)
@@ -179,8 +179,8 @@ def save_picture(waterfall: "Waterfall", path: str, title: str) -> None:
         half_bin = (high - low) / len(levels) / 2
         _draw_levels(axes, levels, (0, covered / second, low - half_bin, high - half_bin))
     axes.set(xlim=(0, seconds / second), ylim=(low, high))
-    if waterfall.boxes:
-        _draw_boxes(axes, sorted(waterfall.boxes), second, hertz, centre)
+    if boxes:
+        _draw_boxes(axes, sorted(boxes), second, hertz, centre)
     picture = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")

@@ -3,6 +3,7 @@
 
 import itertools
 import math
+import threading
 from collections import deque
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -35,13 +36,18 @@ _MOST_FOLLOWERS = 256  # at a time. Beside a strong, long preamble, dozens are f
 _TIME_MARKS = 4096
 
 
+def fitting_bandwidths(sample_rate: float, bandwidths: Iterable[float]) -> list[float]:
+    """Those that a receiver takes at this rate."""
+    return [each for each in bandwidths if each <= sample_rate <= _MOST_SAMPLES_A_CHIP * each]
+
+
 def _bandwidths(sample_rate: float, bandwidth: Any) -> list[float]:
     if bandwidth is not None:
         channels = RxSettings(sample_rate=sample_rate, bandwidth=bandwidth).all_channels
         named = {channel.bandwidth or 0.0 for channel in channels}
         exact = {native.exact_lora_bandwidth(each) for each in named}
         return sorted(named | {each for each in exact if each <= sample_rate})
-    if fitting := [bw for bw in BANDWIDTHS if bw <= sample_rate <= _MOST_SAMPLES_A_CHIP * bw]:
+    if fitting := fitting_bandwidths(sample_rate, BANDWIDTHS):
         return fitting
     least, most = min(BANDWIDTHS), _MOST_SAMPLES_A_CHIP * max(BANDWIDTHS)
     raise ValueError(
@@ -79,6 +85,7 @@ class Scanner:
         self.position = 0  #: samples so far, which flush() does not reset
         self.skipped = 0  #: of those, the ones that were not fed
         self.passed_over = 0  #: detections for which too many channels were busy
+        self._lock = threading.RLock()  # the kernels run without the GIL
         self._threads = int(threads)
         self._pool = ThreadPoolExecutor(self._threads) if self._threads > 1 else None
         # Blocks of one size, about 60 ms, so that nothing depends on the sizes of the calls.
@@ -97,7 +104,8 @@ class Scanner:
     @property
     def links(self) -> list[Link]:
         """Those of all finds so far, by frequency."""
-        return self._table.links(self.position - self.skipped)
+        with self._lock:
+            return self._table.links(self.position - self.skipped)
 
     @property
     def heard_share(self) -> float:
@@ -106,40 +114,44 @@ class Scanner:
 
     def set_time(self, seconds: float) -> None:
         """Tell the time of the next sample to be fed: for UTC, in seconds since 1970."""
-        self._time_marks.append((self.position, real_number("time", seconds)))
+        with self._lock:
+            self._time_marks.append((self.position, real_number("time", seconds)))
 
     def feed(self, samples: ArrayLike) -> list[Frame | Preamble]:
         """The frames, and the preambles with none, that are settled once these samples are in."""
         rest, found = flat_samples(samples), []
-        while len(rest):
-            taken, rest = np.split(rest, [self._block - self._filled])
-            self._filling[self._filled : self._filled + len(taken)] = taken
-            self._filled += len(taken)
-            self.position += len(taken)
-            if self._filled == self._block:
-                self._hear_block(is_last=False)
-                found += self._release(self._searched)
+        with self._lock:
+            while len(rest):
+                taken, rest = np.split(rest, [self._block - self._filled])
+                self._filling[self._filled : self._filled + len(taken)] = taken
+                self._filled += len(taken)
+                self.position += len(taken)
+                if self._filled == self._block:
+                    self._hear_block(is_last=False)
+                    found += self._release(self._searched)
         return found
 
     def flush(self) -> list[Frame | Preamble]:
         """End the stream, as at a gap or a retune, and return its last finds."""
-        if self.position == self._began:
-            return []
-        self._hear_block(is_last=True)
-        self._followers = []
-        found = self._release(math.inf)
-        self._search, self._began, self._searched = None, self.position, 0
-        self._history.clear()
-        self._arbiter = Arbiter(self.sample_rate)
+        with self._lock:
+            if self.position == self._began:
+                return []
+            self._hear_block(is_last=True)
+            self._followers = []
+            found = self._release(math.inf)
+            self._search, self._began, self._searched = None, self.position, 0
+            self._history.clear()
+            self._arbiter = Arbiter(self.sample_rate)
         return found
 
     def skip(self, count: int) -> list[Frame | Preamble]:
         """The same, and count so many samples that will not be fed."""
         if (count := whole_number("count", count)) < 0:
             raise ValueError(f"count must be 0 or more samples, not {count}")
-        found = self.flush()
-        self.skipped += count
-        self._began = self.position = self.position + count
+        with self._lock:
+            found = self.flush()
+            self.skipped += count
+            self._began = self.position = self.position + count
         return found
 
     def _hear_block(self, is_last: bool) -> None:

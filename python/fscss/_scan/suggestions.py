@@ -16,9 +16,9 @@ from .._link import Frame
 from .._settings import RxSettings
 from ..io import likely_sample_type, open_recording, sample_size
 from .changes import ways_to_hear
-from .excerpt import Excerpt, Keywords, Stopped
+from .excerpt import Excerpt, Keywords, Stopped, tuning_of
 from .links import Link
-from .scanner import BANDWIDTHS, USUAL_BANDWIDTHS, Scanner
+from .scanner import BANDWIDTHS, USUAL_BANDWIDTHS, Scanner, fitting_bandwidths
 
 # Hz.
 _RARE_BANDWIDTHS = (*BANDWIDTHS, 203125, 406250, 812500, 1625e3)  # with those of 2.4 GHz
@@ -55,7 +55,7 @@ class _Seen(NamedTuple):
 
 
 def _scan(excerpt: Excerpt, rate: float, bandwidths: set[float]) -> _Seen:
-    if not (fitting := [each for each in bandwidths if each <= rate <= 1e4 * each]):
+    if not (fitting := fitting_bandwidths(rate, bandwidths)):
         return _Seen([], [], rate)
     scanner = Scanner(rate, bandwidth=fitting, threads=excerpt.told.get("threads") or 1)
     finds = [find for part in excerpt.slices() for find in scanner.feed(part)] + scanner.flush()
@@ -134,6 +134,7 @@ def suggest_settings(
     should_stop: is asked several times a second, and ends the search with no result.
     """
     path = os.fspath(path)
+    tuning_of(told)  # so that a bad setting is refused, and not taken for one that hears nothing
     opening = {name: told.get(name) for name in ("format", "sample_rate")}
     with open_recording(path, on_warning=lambda _: None, **opening) as recording:
         around *= sample_size(recording)

@@ -3,6 +3,7 @@
 
 import math
 import os
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +52,13 @@ def box_of(item: Frame | Preamble, sample_rate: float) -> Box:
     return Box(start, end, offset, item.bandwidth, _kind_of(item), text, is_frame)
 
 
+def checked_centre(center_freq: float | None) -> float | None:
+    """Now, so that a long run does not end in a picture that cannot be drawn."""
+    if center_freq is not None and not math.isfinite(real_number("center_freq", center_freq)):
+        raise ValueError(f"center_freq must be a finite number or None, not {center_freq:g}")
+    return center_freq
+
+
 class Waterfall:
     """Feed it a stream's samples, mark the frames, and save the picture. Its memory is bounded.
 
@@ -60,45 +68,51 @@ class Waterfall:
     def __init__(self, sample_rate: float, center_freq: float | None = None) -> None:
         if not 0 < real_number("sample rate", sample_rate) < math.inf:
             raise ValueError(f"the sample rate must be above 0, not {sample_rate:g}")
-        self.sample_rate, self.center_freq = sample_rate, center_freq
-        self.boxes: list[Box] = []
+        self.sample_rate, self.center_freq = sample_rate, checked_centre(center_freq)
+        self._boxes: list[Box] = []
         self._samples = 0
         bins = 256 if sample_rate < 400e3 else 512 if sample_rate < 4e6 else 1024
         self._kernel = native.Waterfall(bins)
+        self._lock = threading.Lock()  # the kernel runs without the GIL
 
     @property
     def seconds(self) -> float:
+        """Of signal so far."""
         return self._samples / self.sample_rate
 
     def feed(self, samples: ArrayLike) -> None:
+        """Append the stream's next samples."""
         array = flat_samples(samples)
-        self._kernel.feed(array)
-        self._samples += len(array)
+        with self._lock:
+            self._kernel.feed(array)
+            self._samples += len(array)
 
     def powers(self) -> tuple[NDArray[np.float32], float]:
         """Rows of bins from the lowest frequency up, and the seconds that a row lasts. A tone at
         full scale has the power 1."""
-        return self._kernel.powers(), self._kernel.row_samples() / self.sample_rate
+        with self._lock:
+            return self._kernel.powers(), self._kernel.row_samples() / self.sample_rate
 
     def mark(self, item: Frame | Preamble) -> None:
-        self.boxes.append(box_of(item, self.sample_rate))
-        if len(self.boxes) > _MOST_BOXES:
+        """Box and label what a receiver or a scan has found in the same stream."""
+        self._boxes.append(box_of(item, self.sample_rate))
+        if len(self._boxes) > _MOST_BOXES:
             self._thin_boxes()
 
     def _thin_boxes(self) -> None:
         """Of those that would be drawn on top of each other, one stays."""
         columns = 2048
-        while len(self.boxes) > _MOST_BOXES // 2 and (columns := columns // 2):
-            width = max(box.end for box in self.boxes) / columns
+        while len(self._boxes) > _MOST_BOXES // 2 and (columns := columns // 2):
+            width = max(box.end for box in self._boxes) / columns
             places = {
                 (box.kind, round(box.offset / box.bandwidth * 4), box.start // width): box
-                for box in self.boxes
+                for box in self._boxes
             }
-            self.boxes = list(places.values())
-        del self.boxes[_MOST_BOXES // 2 :]
+            self._boxes = list(places.values())
+        del self._boxes[_MOST_BOXES // 2 :]
 
     def save(self, path: str | os.PathLike[str], title: str = "") -> None:
         """As PNG, SVG or PDF, by the name. It needs Matplotlib."""
         from .picture import save_picture
 
-        save_picture(self, os.fspath(path), title)
+        save_picture(self, self._boxes, os.fspath(path), title)
