@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from gnuradio.fscss import TxSettings, sim
-from support.commands import fscss, private_network, run
+from support.commands import called, fscss, private_network, run
 
 SYSTEMS = [sim.IndexModulation(7, 2), sim.SskLora(5)]
 REFERENCE_COLUMNS = "M,K,channel,detector,ebn0_db,symbols,symbol_errors,ser,ber,"
@@ -65,8 +65,9 @@ def test_own_codebook_and_other_schemes():
     assert [row["scheme"] for row in rows] == ["ics", "complete", "custom"]
 
 
-def test_frame_mode():
-    done = fscss(*"sim frames --snr -16,0 --frames 10 --workers 1 --plot a.svg".split())
+@pytest.mark.parametrize("phy", ["im", "lora"])
+def test_frame_mode(phy):
+    done = called(*"sim frames --snr -17,0 --frames 10 --workers 1 --plot a.svg --phy".split(), phy)
     assert [row["per"] for row in csv.DictReader(io.StringIO(done.stdout.decode()))] == ["1", "0"]
     assert Path("a.svg").exists()
 

@@ -33,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--frames", type=positive_count, default=1000, metavar="N", help="or after N (1000)")
     add(
         "--detector",
+        dest="detectors",  # `detector` would count as a setting of the link, which LoRa refuses
         type=names,
         default=["auto"],
         metavar="LIST",
@@ -58,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
             frames=args.frames,
             seed=args.seed,
             runner=runner,
-            detectors=args.detector,
+            detectors=args.detectors,
         )
         write_results(rates, args)
         if args.plot:
