@@ -79,6 +79,12 @@ def test_settings_whose_rows_look_alike_are_drawn_apart():
     assert all(f"im SF7 K=2 5/6 ({number}): 32 B" in Path("a.svg").read_text() for number in (1, 2))
 
 
+def test_an_inversion_is_no_error_of_the_carrier():
+    links = [TxSettings(invert_iq=True), TxSettings(invert_chirps=True)]
+    rates = sim.frame_error_rates(links, 10, frames=3, runner=sim.Runner(workers=1))
+    assert [(rate.lost, rate.cfo_misses) for rate in rates] == [(0, 0)] * 2
+
+
 def test_the_papers_figures(tmp_path):
     report = fscss("sim", "paper", "--ber", 0.001, "-o", "out").stdout.decode()
     assert "| 4096 | 12 | 13 (108%) | 22 (183%) | 33 (275%) | 43 (358%) |" in report

@@ -94,11 +94,13 @@ class FramePoint:
         frame, truth, channel = trial.frame, trial.reception, self.channel
         if frame is None:
             return [1, len(trial.delivered), 0, 0, 0]
+        # The channel shifts the samples, and a receiver that mirrors them sees the opposite shift.
+        cfo_hz = -truth.cfo_hz if self.settings.invert_iq else truth.cfo_hz
         return [
             0,
             len(trial.delivered) - 1,
             abs(frame.snr_db - channel.snr_db - truth.gain_db) > 1,
-            abs(frame.cfo_hz - truth.cfo_hz) > channel.bandwidth / 2**frame.sf / 10,
+            abs(frame.cfo_hz - cfo_hz) > channel.bandwidth / 2**frame.sf / 10,
             abs(frame.sample - truth.start) > channel.sample_rate / channel.bandwidth,
         ]
 
