@@ -180,6 +180,21 @@ def test_a_preamble_is_listed_though_the_symbols_after_it_are_detected_as_more_o
     assert [(each.sample, each.sync_word) for each in found.preambles] == [(500, 0x12)]
 
 
+@pytest.mark.parametrize(
+    "seed, snr_db, crc", [(2, 15, True), (16, 3, True), (5, 8, False), (31, 40, False)]
+)
+def test_up_chirps_do_not_pass_for_down_chirps(seed, snr_db, crc):
+    """With only eight different symbols, a payload often repeats one as a preamble does."""
+    link = {"implicit_header": True, "code_rate": "4/8", "ldro": "on", "sf": 5, "crc": crc, **LORA}
+    airtime = fscss.Transmitter(**link).info(150).airtime
+    band = Band(250e3, airtime + 0.05, seed=seed)
+    found = band.add(np.random.default_rng(seed).bytes(150), snr_db, **link).scan(
+        bandwidth=125e3, sf=5
+    )
+    (only,) = found.frames + found.preambles
+    assert len(found) == crc and only.samples == pytest.approx(airtime * 250e3, 0.01)
+
+
 def test_frames_are_grouped_into_links():
     band = Band(500e3, 0.25)
     for number, offset in enumerate((100e3, 115e3, -100e3, 85e3)):

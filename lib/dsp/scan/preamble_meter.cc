@@ -42,7 +42,11 @@ bool chirps_stand_out(SymbolSampler& sampler, Preamble preamble)
     const int size = sampler.size();
     std::vector<float> up_powers(size); // by shift
     for (const Preamble::Chirp& chirp : preamble.chirps()) {
-        const Sample* bins = sampler.bins(preamble.end.after(chirp.time, size), chirp.slope);
+        const SyncState state = preamble.end.after(chirp.time, size);
+        // Taken for a down-chirp, an up-chirp is flat, so that any bin is near the highest.
+        const float up_peak =
+            chirp.slope == Slope::down ? peak_and_energy(sampler.bins(state), size).first : 0;
+        const Sample* bins = sampler.bins(state, chirp.slope);
         const auto power = [&](int shift) {
             return std::norm(bins[sampler.bin_of(chirp.shift + shift)]);
         };
@@ -51,7 +55,7 @@ bool chirps_stand_out(SymbolSampler& sampler, Preamble preamble)
                 up_powers[shift] += power(shift);
         // A moving carrier may have left the bin.
         else if (std::max({power(-1), power(0), power(1)}) <=
-                 least_peak_share * peak_and_energy(bins, size).first)
+                 least_peak_share * std::max(up_peak, peak_and_energy(bins, size).first))
             return false;
     }
     return up_powers[0] >

@@ -3,7 +3,7 @@
 
 #include "dsp/filters/fft.h"
 #include "dsp/scan/detection.h"
-#include "dsp/scan/run_test.h"
+#include "dsp/scan/run_verifier.h"
 
 #include <volk/volk_alloc.hh>
 

@@ -54,7 +54,10 @@ void bind_channel(py::module& module)
                  std::vector<Sample> out;
                  const Sample* first = samples.data();
                  const std::size_t count = samples.size();
-                 py::gil_scoped_release(), front_end.feed(first, count, out);
+                 {
+                     const py::gil_scoped_release without_gil;
+                     front_end.feed(first, count, out);
+                 }
                  return Samples(out.size(), out.data());
              })
         .def("flush", [](FrontEnd& front_end) {

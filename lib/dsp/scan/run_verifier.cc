@@ -12,7 +12,7 @@
 // line, and those of half the bandwidth only half of a stretch. A strong preamble whose period
 // divides this one's is a comb of tones, which fits many parallel lines equally well.
 
-#include "dsp/scan/run_test.h"
+#include "dsp/scan/run_verifier.h"
 
 #include "dsp/filters/fft.h"
 #include "dsp/scan/scratch.h"
