@@ -81,6 +81,18 @@ void interpolate(int count)
     }
 }
 
+void sum_delayed(int count)
+{
+    const auto all = random_samples(count + 5), weights = random_samples(3);
+    const int lags[] = {0, 2, -3};
+    auto out = all;
+    loops::sum_delayed(&all[2], lags, weights.data(), 3, count, out.data());
+    for (int n = 0; n < count; ++n)
+        expect("sum_delayed", out[n],
+               all[n + 2] * weights[0] + all[n] * weights[1] + all[n + 5] * weights[2]);
+    expect("sum_delayed", out[count], all[count], 0);
+}
+
 void subtract_ramp(int count)
 {
     const Sample gain(0.5, -1), step(-1e-3, 2e-3);
@@ -124,6 +136,7 @@ void symbol_kernels()
     }
     for (const int count : {1, 3, 8, 21, 42, 1365}) {
         over_floats(count);
+        sum_delayed(count);
         subtract_ramp(count);
     }
 }

@@ -94,9 +94,11 @@ bool Candidates::any_alone() const
 
 bool Candidates::any_following() const
 {
-    return any([](const Attempt& attempt) {
-        return attempt.has_single_path() ||
-               (attempt.status() == Status::payload && attempt.sure_of_header());
+    return std::any_of(entries_.begin(), entries_.end(), [](const Entry& entry) {
+        const Attempt& attempt = entry.attempt;
+        return !entry.may_be_residue &&
+               (attempt.has_single_path() ||
+                (attempt.status() == Status::payload && attempt.sure_of_header()));
     });
 }
 
@@ -121,7 +123,7 @@ Attempt::Crowd Candidates::crowd_around(const Entry& entry, bool searching) cons
 {
     const Attempt& own = entry.attempt;
     double energy = 0;
-    bool crowded = searching;
+    bool crowded = searching || entry.may_be_residue;
     for (const Entry& other : entries_) {
         const Attempt& attempt = other.attempt;
         if (other.family == entry.family || attempt.failed() || !attempt.sure_of_header() ||

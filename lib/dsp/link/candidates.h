@@ -15,6 +15,7 @@ struct Entry {
     std::uint64_t family;         ///< shared by the readings of one preamble
     std::optional<int> sync_word; ///< unset for a frame that is read only to cancel it
     bool counted;                 ///< the one of its family that the statistics count
+    bool may_be_residue;          ///< so it gets little work, and counts only if it decodes
     bool cleared_of_bursts = false;
 };
 

@@ -176,9 +176,8 @@ void ChannelReceiver::State::admit(const std::vector<Preamble>& readings)
 {
     std::uint64_t family = ++families_;
     for (const Preamble& reading : readings) {
-        if (results_.any_decoded([&](const Transmission& sent) {
-                return echoes(sent.preamble, reading) || is_residue_of(sent.preamble, reading);
-            }))
+        if (results_.any_decoded(
+                [&](const Transmission& sent) { return echoes(sent.preamble, reading); }))
             return;
         if (const auto known = candidates_.improve(reading))
             family = *known;
@@ -204,6 +203,8 @@ void ChannelReceiver::State::begin(const Preamble& reading, std::uint64_t family
             results_.any_decoded(holds_it) || candidates_.any(holds_it));
     }
     bool counted = best && wanted;
+    const bool residue = results_.any_decoded(
+        [&](const Transmission& sent) { return may_be_residue(sent.preamble, reading); });
     const Attempt* begun = nullptr;
     for (const Phy phy : phys_)
         if (const auto word = words.wanted(phy, reading.sync); word || !wanted) {
@@ -212,9 +213,10 @@ void ChannelReceiver::State::begin(const Preamble& reading, std::uint64_t family
             const double quiet = synchroniser_.floor().power() * reading.size();
             Attempt attempt(synchroniser_.sampler(reading.sf), reading, phy, settings_, budget_,
                             quiet);
-            begun =
-                &candidates_.add({std::move(attempt), family, word, std::exchange(counted, false)})
-                     .attempt;
+            begun = &candidates_
+                         .add({std::move(attempt), family, word, std::exchange(counted, false),
+                               residue})
+                         .attempt;
         }
     for (Results::Decoded& decoded : results_.decoded)
         if (!decoded.cancelled && overlap(decoded.sent, *begun, reading.size()))

@@ -36,10 +36,10 @@ inline bool echoes(const Preamble& a, const Preamble& b)
     return near(a, b, echo_reach(a.size()), 1.5);
 }
 
-/// Whether a reading is of what cancelling has left of a frame, which lies 50 dB or more below it.
-inline bool is_residue_of(const Preamble& cancelled, const Preamble& reading)
+/// Whether a reading may be of what cancelling has left of a frame, which lies 50 dB or more below.
+inline bool may_be_residue(const Preamble& cancelled, const Preamble& reading)
 {
-    return near(cancelled, reading, reading.size() / 2, reading.size()) &&
+    return near(cancelled, reading, 4 * reading.size(), reading.size()) &&
            reading.level.signal < 1e-4 * cancelled.level.signal;
 }
 

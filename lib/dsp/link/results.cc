@@ -79,7 +79,7 @@ Results::Decoded& Results::succeed(const Entry& entry)
 void Results::give_up(const Entry& entry)
 {
     const Attempt& attempt = entry.attempt;
-    if (attempt.payload_verdict() == Verdict::likely) {
+    if (attempt.payload_verdict() == Verdict::likely && !entry.may_be_residue) {
         succeed(entry);
         return;
     }
@@ -87,7 +87,8 @@ void Results::give_up(const Entry& entry)
     const auto covers = [&](const Transmission& sent) {
         return overlap(sent, attempt, attempt.preamble().size());
     };
-    const bool is_real = attempt.sure_of_header() || !any_decoded(covers);
+    const bool is_real =
+        !entry.may_be_residue && (attempt.sure_of_header() || !any_decoded(covers));
     if (is_real)
         confirm(entry);
     if (entry.counted && is_real) {
@@ -95,7 +96,7 @@ void Results::give_up(const Entry& entry)
         failure.sure_of_header = attempt.sure_of_header() || attempt.unknown_format();
         failure.end = attempt.end();
     }
-    if (settings_.damaged && attempt.sure_of_header() && attempt.has_payload()) {
+    if (settings_.damaged && is_real && attempt.sure_of_header() && attempt.has_payload()) {
         deliver(entry, true);
         decoded.push_back({{attempt.phy(), attempt.preamble(), {}}, {}, true});
     }

@@ -2,6 +2,7 @@
 #include "dsp/vector/symbol_loops.h"
 
 #include <algorithm>
+#include <array>
 #include <limits>
 #include <numeric>
 
@@ -205,21 +206,60 @@ void add_llr(const Sample* values, const Sample* rotations, int count, Sample me
     }
 }
 
+#if HWY_TARGET != HWY_SCALAR
+/// Of complex numbers whose parts alternate, and a factor as factor_of() gives it.
+HWY_INLINE Vector add_product(Vector x, Vector by_re, Vector by_im, Vector sum)
+{
+    return hn::MulAdd(x, by_re, hn::MulAdd(hn::Reverse2(floats, x), by_im, sum));
+}
+
+HWY_INLINE std::array<Vector, 2> factor_of(Sample value)
+{
+    return {hn::Set(floats, value.real()),
+            hn::OddEven(hn::Set(floats, value.imag()), hn::Set(floats, -value.imag()))};
+}
+#endif
+
+void sum_delayed(const Sample* in, const int* lags, const Sample* weights, int paths, int count,
+                 Sample* out)
+{
+    std::ptrdiff_t i = 0;
+#if HWY_TARGET != HWY_SCALAR
+    constexpr int lanes = hn::MaxLanes(floats), together = 4;
+    for (; i + together * lanes / 2 <= count; i += together * lanes / 2) {
+        const Vector zero = hn::Zero(floats);
+        Vector sums[together] = {zero, zero, zero, zero};
+        for (int path = 0; path < paths; ++path) {
+            const auto [re, im] = factor_of(weights[path]);
+            for (int j = 0; j < together; ++j)
+                sums[j] = add_product(hn::LoadU(floats, parts(in + i - lags[path]) + j * lanes), re,
+                                      im, sums[j]);
+        }
+        for (int j = 0; j < together; ++j)
+            hn::StoreU(sums[j], floats, reinterpret_cast<float*>(out + i) + j * lanes);
+    }
+#endif
+    for (; i < count; ++i) {
+        out[i] = 0;
+        for (int path = 0; path < paths; ++path)
+            out[i] += in[i - lags[path]] * weights[path];
+    }
+}
+
 void subtract_ramp(const Sample* values, int count, Sample gain, Sample step, Sample* from)
 {
-    const int lanes = hn::Lanes(floats);
     int i = 0;
-    for (; i + lanes <= count; i += lanes) {
-        const Vector place = hn::Iota(floats, i);
-        Vector re, im, from_re, from_im;
-        hn::LoadInterleaved2(floats, parts(values + i), re, im);
-        hn::LoadInterleaved2(floats, parts(from + i), from_re, from_im);
-        rotate_by(re, im,
-                  hn::MulAdd(place, hn::Set(floats, step.real()), hn::Set(floats, gain.real())),
-                  hn::MulAdd(place, hn::Set(floats, step.imag()), hn::Set(floats, gain.imag())));
-        hn::StoreInterleaved2(hn::Sub(from_re, re), hn::Sub(from_im, im), floats,
-                              reinterpret_cast<float*>(from + i));
-    }
+#if HWY_TARGET != HWY_SCALAR
+    constexpr int samples = hn::MaxLanes(floats) / 2;
+    const auto [gain_re, gain_im] = factor_of(-gain);
+    const auto [step_re, step_im] = factor_of(-step);
+    Vector place = hn::DupEven(hn::Mul(hn::Iota(floats, 0), hn::Set(floats, 0.5f)));
+    for (; i + samples <= count; i += samples, place = hn::Add(place, hn::Set(floats, samples)))
+        hn::StoreU(
+            add_product(hn::LoadU(floats, parts(values + i)), hn::MulAdd(place, step_re, gain_re),
+                        hn::MulAdd(place, step_im, gain_im), hn::LoadU(floats, parts(from + i))),
+            floats, reinterpret_cast<float*>(from + i));
+#endif
     for (; i < count; ++i)
         from[i] -= values[i] * (gain + step * float(i));
 }
@@ -312,6 +352,7 @@ HWY_EXPORT(slide_powers);
 HWY_EXPORT(blend);
 HWY_EXPORT(sum_log_powers);
 HWY_EXPORT(add_llr);
+HWY_EXPORT(sum_delayed);
 HWY_EXPORT(subtract_ramp);
 HWY_EXPORT(interpolate);
 HWY_EXPORT(maximum);
@@ -348,6 +389,12 @@ void add_llr(const Sample* values, const Sample* rotations, int count, Sample me
              float full, float weight, float* sums)
 {
     HWY_DYNAMIC_DISPATCH(add_llr)(values, rotations, count, mean, empty, full, weight, sums);
+}
+
+void sum_delayed(const Sample* in, const int* lags, const Sample* weights, int paths, int count,
+                 Sample* out)
+{
+    HWY_DYNAMIC_DISPATCH(sum_delayed)(in, lags, weights, paths, count, out);
 }
 
 void subtract_ramp(const Sample* values, int count, Sample gain, Sample step, Sample* from)

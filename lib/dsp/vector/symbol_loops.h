@@ -36,6 +36,10 @@ float sum_log_powers(const Sample* values, int count, float floor);
 void add_llr(const Sample* values, const Sample* rotations, int count, Sample mean, float empty,
              float full, float weight, float* sums);
 
+/// out[n] = Σ_p weights[p] · in[n − lags[p]]
+void sum_delayed(const Sample* in, const int* lags, const Sample* weights, int paths, int count,
+                 Sample* out);
+
 /// from[n] −= values[n] · (gain + step · n)
 void subtract_ramp(const Sample* values, int count, Sample gain, Sample step, Sample* from);
 

@@ -132,10 +132,15 @@ public:
     {
         if (path.weights.size() == 1)
             return overlap_.replica - path.lag;
-        sum_.assign(overlap_.length(), 0);
-        for (const auto& [lag, weight] : path.weights)
-            symbol_loops::subtract_ramp(overlap_.replica - lag, sum_.size(), Sample(-weight), 0,
-                                        sum_.data());
+        std::vector<int> lags;
+        std::vector<Sample> weights;
+        for (const auto& [lag, weight] : path.weights) {
+            lags.push_back(lag);
+            weights.emplace_back(weight);
+        }
+        sum_.resize(overlap_.length());
+        symbol_loops::sum_delayed(overlap_.replica, lags.data(), weights.data(), lags.size(),
+                                  sum_.size(), sum_.data());
         return sum_.data();
     }
 
