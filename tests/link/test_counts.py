@@ -101,9 +101,9 @@ def test_a_named_and_an_exact_bandwidth_give_a_frame_once(sent, sf, preamble):
         assert receiver.stats.preambles == 1
 
 
-@pytest.mark.parametrize("snr_db", [0, 40, 60])
+@pytest.mark.parametrize("snr_db", [0, 40, 60, None])
 @pytest.mark.parametrize(
-    "link", [{"phy": "lora"}, {"phy": "lora", "sf": 5}, {"preset": "robust"}, {"sf": 5}]
+    "link", [{"phy": "lora"}, {"phy": "lora", "sf": 5}, {"preset": "robust"}, {"preset": "fast"}]
 )
 def test_neither_a_payload_nor_what_cancelling_leaves_counts_as_a_preamble(link, snr_db):
     rng, sender = np.random.default_rng(0), fscss.Transmitter(sample_rate=RATE, **link)

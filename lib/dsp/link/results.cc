@@ -70,7 +70,6 @@ void Results::confirm(const Entry& entry)
 
 Results::Decoded& Results::succeed(const Entry& entry)
 {
-    confirm(entry);
     deliver(entry, false);
     return decoded.emplace_back(
         Decoded{entry.attempt.transmission(), entry.attempt.payload(), settings_.chips_only});
@@ -116,7 +115,10 @@ void Results::deliver(const Entry& entry, bool damaged)
                     preamble.size()) &&
                (damaged || each.payload == entry.attempt.payload());
     });
-    if (repeats || !entry.sync_word)
+    if (repeats)
+        return;
+    confirm(entry);
+    if (!entry.sync_word)
         return;
     Frame& frame = findings.frames.emplace_back(entry.attempt.frame());
     frame.sync_word = *entry.sync_word;
