@@ -258,6 +258,16 @@ def test_each_run_of_a_measurement_has_its_own_counts():
         assert counter.results.diagnosis.gain_db == pytest.approx(gain_db, abs=0.1)
 
 
+def test_the_error_counter_survives_a_file_that_it_cannot_write(capfd):
+    schedule, link = measure.Schedule.of(levels=0, frames=2), {"sf": 5, "sample_rate": 250e3}
+    graph, sender = gr.top_block(), measure.test_source(schedule, **link)
+    counter = measure.error_counter(detectors="greedy", csv="air.csv", **link)
+    Path("air.csv").mkdir()
+    graph.connect(sender, counter)
+    graph.run()
+    assert counter.results.points[0].frames == 2 and "air.csv" in "".join(capfd.readouterr())
+
+
 def test_the_error_counter_keeps_a_stopped_runs_counts_and_then_counts_anew():
     schedule = measure.Schedule.of(levels=0, frames=6, burst_frames=2)
     run = measure.TestSignal(schedule, sample_rate=250e3).samples()
@@ -286,7 +296,7 @@ def displayed(halt, place, **options):
         halt(graph)
 
     run_with_pauses(graph, air, [len(one) + place], when_shown)
-    picture, finds = display.take_news()
+    picture, finds = display._take_news()
     return len(one), picture.start + picture.length, [find.sample for find in finds]
 
 

@@ -3,6 +3,7 @@
 
 import itertools
 import os
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -129,13 +130,17 @@ class error_counter(gr.sync_block):
             tell = self._log.error if self._concluded else self._log.warn
             tell("; ".join(["no run has been heard", *self.analyser.remarks]))
             return
-        if self._csv:
-            results.write_csv(self._csv)
-        if self._diagnosis:
-            plot_diagnosis(results, self._diagnosis)
-        curves = compare(results)
-        if self._plot and curves:
-            plot_curves(curves, self._plot, title=f"Error rates: {results.label}")
+        curves, title = compare(results), f"Error rates: {results.label}"
+        for path, write in (
+            (self._csv, results.write_csv),
+            (self._diagnosis, partial(plot_diagnosis, results)),
+            (self._plot if curves else None, partial(plot_curves, curves, title=title)),
+        ):
+            try:
+                if path:
+                    write(path)
+            except OSError as error:  # out of stop(), it would abort the process
+                self._log.error(str(error))
         for line in report(results, curves):
             self._log.info(line)
         for line in results.warnings:
