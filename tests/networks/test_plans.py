@@ -95,3 +95,8 @@ def test_the_command_lists_them():
     links = [(each["freq_hz"], each["sync_word"]) for each in both["channels"]]
     assert links == [(869.525e6, 0x2B), (869.618e6, 0x12)]
     called("plans", "nonsense", status=2)
+
+
+def test_several_plans_are_one_string():
+    with pytest.raises(ValueError, match="with commas between them"):
+        fscss.plan(["eu868", "eu868-down"])

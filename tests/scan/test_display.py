@@ -14,7 +14,7 @@ def shown_after(samples, display, tags=()):
     graph = gr.top_block()
     graph.connect(source(samples, tags), display)
     graph.run()
-    return display.take_news()
+    return display._take_news()
 
 
 def test_a_waterfall_rolls_and_a_scan_finds_the_last_frame():
@@ -57,4 +57,4 @@ def test_bad_input():
             with pytest.raises(ValueError, match="center_freq"):
                 shows(1e6, center_freq=centre)
     (display := fscss.frame_display(1e6)).handle(pmt.intern("no PDU"))
-    assert display.take_news() == (None, [])
+    assert display._take_news() == (None, [])

@@ -56,7 +56,7 @@ class frame_display(gr.sync_block):
         self._scans = scan
         self._begin_run()
         self.span: float = self._spectrogram.span / sample_rate
-        self.run_number = 0  #: how often the flowgraph has been started
+        self._run_number = 0  # how often the flowgraph has been started
         self._runs = Runs()
         self._waiting: deque[Frame | Preamble] = deque(maxlen=_MOST_WAITING)
         self._lock = threading.Lock()
@@ -76,7 +76,7 @@ class frame_display(gr.sync_block):
             with self._lock:
                 self._begin_run()
                 self._waiting.clear()
-                self.run_number += 1
+                self._run_number += 1
         return True
 
     @property
@@ -92,7 +92,7 @@ class frame_display(gr.sync_block):
 
         return DisplayWidget(self)
 
-    def take_news(self) -> tuple[Picture | None, list[Frame | Preamble]]:
+    def _take_news(self) -> tuple[Picture | None, list[Frame | Preamble]]:
         """What has come since the last call."""
         with self._lock:
             finds = [self._waiting.popleft() for _ in range(len(self._waiting))]

@@ -44,7 +44,7 @@ class DisplayWidget(Qt.QWidget):
         for widget, stretch in (self._plot, 3), (self.counts, 0), (self.log, 1):
             layout.addWidget(widget, stretch)
         self._centre: float | None = None
-        self._run_number = block.run_number
+        self._run_number = block._run_number
         self._retune()
         self._timer = Qt.QTimer(self, timeout=self.refresh)
         self._timer.start(_REFRESH)
@@ -88,10 +88,10 @@ class DisplayWidget(Qt.QWidget):
         block = self._block
         if block.center_freq != self._centre:
             self._retune()
-        if block.run_number != self._run_number:  # whose times begin again
-            self._run_number = block.run_number
+        if block._run_number != self._run_number:  # whose times begin again
+            self._run_number = block._run_number
             self._keep_boxes(0)
-        picture, finds = block.take_news()
+        picture, finds = block._take_news()
         if picture:
             self._draw(picture)
         for find in finds:

@@ -58,7 +58,9 @@ def _tuning(places: Iterable[tuple[float, float]]) -> tuple[float, float]:
 def plan(name: str) -> Plan:
     """A network's channels by name, such as "eu868", "us915-2", "eu868-down", "meshcore-us",
     "aprs-eu" or "meshtastic-us-mediumfast". Commas combine several; plans() lists the names."""
-    networks = [network(part) for part in str(name).split(",")]
+    if not isinstance(name, str):
+        raise ValueError(f"a plan is a name, or several with commas between them, not {name!r}")
+    networks = [network(part) for part in name.split(",")]
     sfs: dict[tuple[float, float, int, bool], set[int]] = {}
     for each in networks:
         for place, more in each.band.items():

@@ -46,7 +46,7 @@ class Decoder:
     """
 
     def __init__(
-        self, protocols: str | Iterable[str] | None = None, keys: str | Iterable[str] = ()
+        self, protocols: str | Iterable[str] | None = None, keys: str | Iterable[str] | None = ()
     ) -> None:
         names = protocols.split(",") if isinstance(protocols, str) else protocols
         self._named = tuple(dict.fromkeys(str(name).strip().lower() for name in names or ()))
@@ -56,7 +56,7 @@ class Decoder:
         for name in self.protocols:
             for package in _MODULES[name].NEEDS:
                 package.load()
-        found = read_keys([keys] if isinstance(keys, str) else keys)
+        found = read_keys([keys] if isinstance(keys, str) else keys or ())
         self._keys = {name: [key for key in found if key.protocol == name] for name in PROTOCOLS}
 
     def _protocol_of(self, payload: bytes, sync_word: int | None) -> str | None:

@@ -12,7 +12,7 @@ from .._settings import TxSettings
 from .._text import counted
 from ..io import RecordingWriter, create_recording, recording_files
 from ..io.radio import RadioOptions, RadioSink, is_radio
-from ._places import Place, gain_text, given, name_of, refuse_format, refuse_radio_options
+from ._places import Place, given, name_of, refuse_format, refuse_radio_options
 from ._tuning import mirrored, plan_of
 
 _LONGEST_GAP = 86400  # s
@@ -103,7 +103,7 @@ class Destination:
             self._radio: dict[str, Any] = {
                 "rate": keywords.pop("sample_rate", None),
                 "offset": keywords.pop("offset", None),
-                "gain": gain_text(gain),
+                "gain": gain,
                 "antenna": antenna,
                 "ppm": ppm or 0.0,
             }

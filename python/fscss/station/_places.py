@@ -45,7 +45,3 @@ def refuse_radio_options(**options: object) -> None:
 def given(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """None leaves a setting to its default."""
     return {name: value for name, value in keywords.items() if value is not None}
-
-
-def gain_text(gain: float | str | None) -> str | None:
-    return None if gain is None else str(gain)

@@ -16,7 +16,6 @@ from ..io.radio import RadioSource, check_ppm, is_radio
 from ._places import (
     POLL_TIME,
     Place,
-    gain_text,
     log,
     name_of,
     refuse_format,
@@ -92,7 +91,7 @@ class SampleSource(ExitStack):
             if is_radio(self.name):
                 refuse_format(format)
                 options = self.tuning.radio_options(
-                    rate=sample_rate, gain=gain_text(gain), antenna=antenna, ppm=ppm
+                    rate=sample_rate, gain=gain, antenna=antenna, ppm=ppm
                 )
                 self._device = self.radio = stack.enter_context(RadioSource(self.name, options))
                 self.sample_rate: float = self.radio.sample_rate  #: Hz, the true one
