@@ -25,6 +25,7 @@ TABLES = {
     "symbols": kernels.symbols,
     "sim": kernels.simulator,
     "receiver": link.receiver,
+    "levels": link.levels,
     "transmitter": link.transmitter,
     "flat": envelope.flat_transmitter,
     "sensitivity": air.sensitivity,

@@ -29,9 +29,9 @@ def _payloads(settings):
     return [rng.bytes(LENGTH) for _ in range(count)]
 
 
-def _record(file, settings):
+def _record(file, settings, snr_db=10):
     """Frames with no gap between them. Returns their count."""
-    channel, rng = LinkChannel(10, lead_chips=(0, 1), tail_chips=0), np.random.default_rng(0)
+    channel, rng = LinkChannel(snr_db, lead_chips=(0, 1), tail_chips=0), np.random.default_rng(0)
     transmitter, payloads = fscss.Transmitter(settings), _payloads(settings)
     for payload in payloads:
         channel.apply(transmitter.burst(payload), rng).samples.tofile(file)
@@ -83,28 +83,40 @@ def _row(label, times, unit=1):
     )
 
 
+def _receiving(label, sf, snr_db):
+    """An SNR of None is noise alone."""
+    with tempfile.NamedTemporaryFile() as im, tempfile.NamedTemporaryFile() as lora:
+        sent, delivered = {im: 0, lora: 0}, []
+        for file, phy in ((im, "im"), (lora, "lora")):
+            if snr_db is None:
+                noise(SAMPLES, 1, np.random.default_rng(0)).tofile(file)
+            else:
+                sent[file] = _record(file, fscss.TxSettings(phy=phy, sf=sf), snr_db)
+        times = least_times(
+            partial(_our_time, im, sent[im], sf=sf),
+            partial(_our_time, lora, sent[lora], sf=sf, phy="lora"),
+            partial(_peer_time, lora, sf, delivered),
+        )
+    *cells, last = _row(label, times, unit=8)
+    return *cells, last + (
+        f", {max(delivered)} of {sent[lora]} frames" if sent[lora] and peer else ""
+    )
+
+
 def receiver():
     yield "Receiving", "IM `balanced`", "LoRa", "gr-lora_sdr"
-    for sf, with_frames in itertools.product(SFS, (True, False)):
-        with tempfile.NamedTemporaryFile() as im, tempfile.NamedTemporaryFile() as lora:
-            sent, delivered = {im: 0, lora: 0}, []
-            for file, phy in ((im, "im"), (lora, "lora")):
-                if with_frames:
-                    sent[file] = _record(file, fscss.TxSettings(phy=phy, sf=sf))
-                else:
-                    noise(SAMPLES, 1, np.random.default_rng(0)).tofile(file)
-            times = least_times(
-                partial(_our_time, im, sent[im], sf=sf),
-                partial(_our_time, lora, sent[lora], sf=sf, phy="lora"),
-                partial(_peer_time, lora, sf, delivered),
-            )
-        *cells, last = _row(f"SF{sf}, {'frames' if with_frames else 'noise'}", times, unit=8)
-        yield (
-            *cells,
-            last + (f", {max(delivered)} of {sent[lora]} frames" if with_frames and peer else ""),
-        )
+    for sf in SFS:
+        yield _receiving(f"SF{sf}, frames", sf, 10)
+        yield _receiving(f"SF{sf}, noise", sf, None)
     for sf in SFS:
         yield f"SF{sf}, interleaved frames", _interleaved(sf), "", ""
+
+
+def levels():
+    """The cost of the same frames at other SNRs."""
+    yield "Receiving frames", "IM `balanced`", "LoRa", "gr-lora_sdr"
+    for sf, snr_db in itertools.product((7, 12), (0, 30, 50)):
+        yield _receiving(f"SF{sf}, {snr_db:+} dB", sf, snr_db)
 
 
 def _interleaved(sf):
