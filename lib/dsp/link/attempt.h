@@ -75,6 +75,9 @@ public:
     /// Whether the single-path pass has so far found it strong, steady and with nothing beneath.
     bool alone() const { return first_ && first_->alone(); }
 
+    /// Whether it has so far found all else much weaker.
+    bool dominant() const { return first_ && first_->dominant(); }
+
     /// Whether the single-path pass has found nothing beneath. It then knows the noise of a bin.
     std::optional<double> quiet_beneath() const;
 

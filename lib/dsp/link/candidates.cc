@@ -85,10 +85,10 @@ bool Candidates::any_reading() const
     return any([](const Attempt& attempt) { return !attempt.failed(); });
 }
 
-bool Candidates::any_alone() const
+bool Candidates::any_dominant() const
 {
     return any([](const Attempt& attempt) {
-        return attempt.status() == Status::payload && attempt.alone();
+        return attempt.status() == Status::payload && (attempt.alone() || attempt.dominant());
     });
 }
 

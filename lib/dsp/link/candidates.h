@@ -56,7 +56,7 @@ public:
     }
 
     bool any_reading() const;
-    bool any_alone() const;
+    bool any_dominant() const;
 
     /// Whether some attempt is very likely following a frame.
     bool any_following() const;

@@ -5,8 +5,8 @@
 // that failed there try again, strongest first. A failed attempt is kept for as long as a frame
 // that is still being read could uncover it.
 //
-// While a strong frame seems to be alone, the search rests. If that holds to its end, the frame is
-// not cancelled either, so a clean frame pays for its single-path pass only.
+// While a strong frame drowns all else, the search rests until it has been cancelled. If it seems
+// to be alone to its end, it is not cancelled either, and pays for its single-path pass only.
 
 #include "dsp/link/channel_receiver.h"
 
@@ -71,7 +71,7 @@ private:
     void step();
     /// Only a frame's own spreading factor shows in what is left of its symbols.
     bool may_rest() const { return settings_.sfs.size() == 1 && !settings_.thorough; }
-    bool resting() const { return may_rest() && candidates_.any_alone(); }
+    bool resting() const { return may_rest() && candidates_.any_dominant(); }
     void admit(const std::vector<Preamble>& readings);
     void search_again();
     bool advance_attempts();
@@ -152,8 +152,10 @@ void ChannelReceiver::State::step()
     budget_.earn(step_ / 2);
     const Synchroniser::Known known = [this](int sf, const CoarseAcquisition& acquisition) {
         return candidates_.knows(sf, acquisition) ||
-               results_.any_decoded(
-                   [&](const Transmission& sent) { return shows(sf, acquisition, sent.preamble); });
+               results_.any_decoded([&](const Transmission& sent) {
+                   return shows(sf, acquisition, sent.preamble) ||
+                          (!settings_.thorough && is_buried(sf, acquisition, sent));
+               });
     };
     bool searched;
     do {

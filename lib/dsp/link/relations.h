@@ -43,6 +43,18 @@ inline bool may_be_residue(const Preamble& cancelled, const Preamble& reading)
            reading.level.signal < 1e-4 * cancelled.level.signal;
 }
 
+/// Whether an acquisition lies beneath a cancelled frame, and so far that no real radio's frame
+/// cancels well enough to uncover it.
+template <class Frame>
+bool is_buried(int sf, const CoarseAcquisition& acquisition, const Frame& cancelled)
+{
+    constexpr double depth = 1e-6; // 60 dB
+    const double size = cancelled.preamble.size();
+    return acquisition.start > cancelled.start() && acquisition.start < cancelled.end() &&
+           acquisition.snr * acquisition.chip_power / (1 << sf) <
+               depth * cancelled.preamble.level.signal / (size * size);
+}
+
 /// Whether an acquisition is of this preamble's up-chirps.
 inline bool shows(int sf, const CoarseAcquisition& acquisition, const Preamble& preamble)
 {

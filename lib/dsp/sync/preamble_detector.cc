@@ -77,7 +77,7 @@ void PreambleDetector::restart(std::int64_t chip)
 
 float PreambleDetector::scan(const Sample* samples)
 {
-    const float power = spectra_.put(window_ % run_length, samples);
+    chip_power_ = spectra_.put(window_ % run_length, samples);
     for (Track& track : tracks_)
         if ((track.lack += lack(track, window_)) <= 0) {
             track.lack = 0;
@@ -86,7 +86,7 @@ float PreambleDetector::scan(const Sample* samples)
         }
     find_runs();
     ++window_;
-    return power;
+    return chip_power_;
 }
 
 std::optional<CoarseAcquisition> PreambleDetector::take_acquisition()
@@ -179,7 +179,7 @@ std::optional<PreambleDetector::Track> PreambleDetector::judge(const Suspect& su
     if (slope.power < threshold_ && spectra_.clipped_sum(cell) < sum_beyond_doubt)
         return std::nullopt;
 
-    Track track{{start_of(cell) + slope.cycles(), slope.cycles()},
+    Track track{{start_of(cell) + slope.cycles(), slope.cycles(), 0, chip_power_},
                 window_,
                 window_,
                 cell,

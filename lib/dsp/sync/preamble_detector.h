@@ -10,9 +10,10 @@ namespace gr::fscss::dsp
 
 /// A run of up-chirps. It fixes time and frequency only up to a trade of whole chips for bins.
 struct CoarseAcquisition {
-    double start;    ///< chips: the run's last up-chirp, give or take a few symbols
-    double fraction; ///< bins of carrier offset, from −½ to ½
-    double snr = 0;  ///< a peak's power over its window's mean bin power
+    double start;          ///< chips: the run's last up-chirp, give or take a few symbols
+    double fraction;       ///< bins of carrier offset, from −½ to ½
+    double snr = 0;        ///< a peak's power over its window's mean bin power
+    double chip_power = 0; ///< in that window
 };
 
 /// Coarse acquisition: a CFAR detector of runs of up-chirps, in back-to-back windows of one symbol.
@@ -74,6 +75,7 @@ private:
     int sf_, size_;
     float threshold_;
     std::int64_t window_ = 0;
+    float chip_power_ = 0; ///< in the latest window
     RecentSpectra spectra_;
     std::vector<Track> tracks_, seen_;
     std::vector<Suspect> suspects_; ///< not yet judged, the strongest last

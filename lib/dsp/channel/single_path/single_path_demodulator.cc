@@ -29,7 +29,8 @@ constexpr float empty_bin_cost = 64;
 
 constexpr float max_discriminator = 0.6; ///< squared. Beyond it a neighbour holds another chirp
 
-constexpr double steady_factor = 3; ///< a peak's power within which the path has not faded
+constexpr double steady_factor = 3;    ///< a peak's power within which the path has not faded
+constexpr double dominant_share = 0.8; ///< of a symbol's power; its peaks lose a tenth to skirts
 
 } // namespace
 
@@ -129,6 +130,7 @@ void SinglePathDemodulator::follow(const std::vector<Peak>& peaks)
     symbols_missed_ = std::max(0.0, symbols_missed_ - std::clamp(presence, -1.f, 1.f));
     steady_ &= total * steady_factor > meter_.level().signal &&
                total < steady_factor * meter_.level().signal;
+    dominant_ = dominant_ && total > dominant_share * symbol_loops::energy(bins_, size);
     collision_detector_.add(bins_, bins_of(peaks));
     tracker_.advance();
 }

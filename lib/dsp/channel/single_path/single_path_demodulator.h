@@ -39,6 +39,9 @@ public:
     /// Whether the frame is above the noise, steady, and seems to be all there is.
     bool alone() const;
 
+    /// Whether its chirps have so far held nearly all of the power.
+    bool dominant() const { return steady_ && dominant_; }
+
     const CollisionDetector& collision_detector() const { return collision_detector_; }
 
     /// Tell the true bins of the symbols read, which mends the level of a weak frame.
@@ -62,7 +65,7 @@ private:
     std::vector<SyncState> sync_states_;
     std::vector<float> nats_per_amplitude_; ///< by symbol
     double symbols_missed_ = 0;
-    bool steady_ = true;
+    bool steady_ = true, dominant_ = true;
 
     // The symbol read.
     const Sample* bins_ = nullptr;
