@@ -36,6 +36,7 @@ def test_the_simulated_carrier_settles_and_steps_as_told():
         ("lora", 10, warm_up(100, 0.2)),
         ("lora", -20, warm_up(100, 0.2)),
         ("lora", 10, warm_up(400, 1)),
+        ("lora", 10, warm_up(600, 0.2)),
         ("robust", 10, warm_up(100, 0.2)),
         ("balanced", 0, warm_up(200, 0.5)),
         ("lora", 5, {"doppler_hz": 40}),

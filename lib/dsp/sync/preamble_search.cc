@@ -52,7 +52,7 @@ constexpr double rotated_apart_cost = 3; ///< for down-chirps whose phases diffe
 constexpr double other_length_cost = 9;
 constexpr double chance_chirp_llr = 6; ///< the frame before may end on the same chirp
 
-constexpr int curved_bins = 2;
+constexpr int curved_bins = 3;         ///< the shifts of a sync word lie 8 apart
 constexpr double early_start_cost = 3; ///< for a position that makes the preamble another length
 
 /// A peak below this share of the up-chirps', and below `strong_power`, is noise in a fade.

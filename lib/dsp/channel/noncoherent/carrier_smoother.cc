@@ -27,6 +27,7 @@ struct Model {
 constexpr Model models[] = {{0.004, 0, 0.002, 0.0002, 0},        // a warm crystal
                             {0.05, 0.003, 0.002, 0.001, 0.0001}, // a slow drift
                             {0.4, 0.06, 0.002, 0.002, 0.0005},   // a warm-up
+                            {2, 0.4, 0.01, 0.01, 0.01},          // a steep one
                             {0.6, 0.15, 0.02, 0.015, 0.005}};    // whatever else
 
 constexpr double first_offset = 5;       ///< bins

@@ -33,7 +33,8 @@ constexpr double burst_factor = 1.6; ///< a symbol's noise beyond this is interf
 constexpr double burst_trust = 0.7;  ///< since that is not white
 constexpr float silence = 1e-25;
 
-constexpr int preamble_reach = 12; ///< bins from where a known chirp is expected
+constexpr int preamble_reach = 12; ///< bins from where a known chirp is expected,
+constexpr int drift_symbols = 8;   ///< and so many symbols of the preamble's drift
 constexpr int tone_width = 2;      ///< bins on each side that belong to the same tone
 constexpr int weighed_reach = 4;   ///< bins on each side of a tone that it may stand for
 
@@ -71,6 +72,7 @@ NoncoherentDemodulator::NoncoherentDemodulator(SymbolSampler& sampler, const Pre
       size_(sampler.size()), base_{preamble.end.start, 0, preamble.end.frequency},
       // The preamble's peaks slide as much for a drift as for a clock error, so halve the guess.
       expected_slope_((preamble.end.sfo * size_ - preamble.end.drift / (2 * pi)) / 2),
+      reach_(preamble_reach + drift_symbols * std::abs(preamble.end.drift) / (2 * pi)),
       powers_(size_)
 {
     for (const Preamble::Chirp& chirp : preamble.chirps())
@@ -110,7 +112,7 @@ const Sample* NoncoherentDemodulator::cut(Row& row, double offset, int spare_ton
     for (int bin = 0; bin < size_; ++bin)
         powers_[bin] = std::norm(bins[bin]);
 
-    const int mask = size_ - 1, reach = std::min(preamble_reach, size_ / 4);
+    const int mask = size_ - 1, reach = std::min(reach_, size_ / 4);
     std::vector<float> nearby(size_);
     for (int bin = 0; bin < size_; ++bin)
         nearby[bin] = powers_[bin] + (powers_[(bin - 1) & mask] + powers_[(bin + 1) & mask]) / 2;
@@ -214,7 +216,7 @@ void NoncoherentDemodulator::fit_carrier()
             const double delay = timing_.at(row.time) - row.delay;
             const auto offset = ToneLikelihood(tone, model_of(row, tone.wrap)).best_offset(delay);
             const double trust = trust_in(row);
-            const double choices = row.known_bin ? 2 * preamble_reach : size_;
+            const double choices = row.known_bin ? 2 * reach_ : size_;
             const bool heard =
                 offset.sharpness > 0 && trust * offset.llr > std::log(choices) + least_excess_llr;
             const double peak =

@@ -76,6 +76,7 @@ private:
     const int size_;
     SyncState base_; ///< the preamble's, with no drift and no error of the clock
     double expected_slope_;
+    int reach_; ///< bins around a known chirp's, in which it is sought
 
     std::vector<Row> rows_;
     std::size_t preamble_rows_;

@@ -154,7 +154,7 @@ def _slow(
 _LORA_12, _ROBUST_12 = {**_LORA, **_SF12}, {**_ROBUST, **_SF12}
 _LORA_11 = {**_LORA_12, "sf": 11}
 _LONG_FAST = {**_LORA, "sf": 11, "bandwidth": 250e3, "preamble": 16, "sync_word": 0x2B}
-_WARM_UPS = ((100, 0.2), (200, 0.5), (400, 1))
+_WARM_UPS = ((100, 0.2), (200, 0.5), (400, 1), (600, 0.2))
 
 LONG_SYMBOLS = (
     *(_slow(f"LoRa SF12, {a} Hz in {t} s", _LORA_12, 10, warm_up(a, t)) for a, t in _WARM_UPS),
