@@ -2,6 +2,7 @@
 #include "blocks/live_receiver.h"
 
 #include "dsp/band/plan.h"
+#include "dsp/erase_if.h"
 #include "dsp/phys.h"
 
 #include <algorithm>
@@ -242,7 +243,7 @@ void LiveReceiver::collect(Listener& listener, std::vector<dsp::Frame> found,
         return frame.sample + frame.samples < fed_ - listener.time_to_notice;
     };
     std::vector<dsp::Frame>& later = listener.later;
-    later.erase(std::remove_if(later.begin(), later.end(), is_old), later.end());
+    dsp::erase_if(later, is_old);
     for (dsp::Frame& frame : found) {
         frame.sample += listener.first;
         frame.start += listener.first;

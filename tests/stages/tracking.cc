@@ -5,6 +5,7 @@
 
 #include "dsp/channel/rake/cfo_sfo_tracker.h"
 #include "dsp/channel/single_path/single_path_demodulator.h"
+#include "dsp/vector/symbol_loops.h"
 
 using namespace stages;
 
@@ -181,7 +182,8 @@ TEST_CASE("a symbol under twice the noise is trusted less, and one under the usu
     for (int symbol = 0; symbol < 200; ++symbol) {
         Samples bins = noise(128, 1 + symbol % 2);
         bins[0] += std::sqrt(20.f);
-        (symbol % 2 ? doubled : usual).add(meter.add_data(bins.data()));
+        const float energy = symbol_loops::energy(bins.data(), bins.size());
+        (symbol % 2 ? doubled : usual).add(meter.add_data(energy));
     }
     CHECK(usual.mean() < 1.005);
     CHECK(doubled.mean() > 1.3);

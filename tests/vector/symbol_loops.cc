@@ -109,6 +109,8 @@ void over_floats(int count)
     const auto values = random_floats(count);
     const float top = *std::max_element(values.begin(), values.begin() + count);
     expect("maximum", loops::maximum(values.data(), count), top, 0);
+    expect("place_of_maximum", loops::place_of_maximum(values.data(), count),
+           std::max_element(values.begin(), values.begin() + count) - values.begin(), 0);
 
     std::vector<int> places(count + 1), wanted;
     std::vector<std::uint8_t> gaps(count);

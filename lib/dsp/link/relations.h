@@ -4,6 +4,7 @@
 // How two frames, or two acquisitions of one, lie to each other.
 
 #include "dsp/channel/preamble.h"
+#include "dsp/channel/sic/replica.h"
 #include "dsp/sync/preamble_detector.h"
 
 namespace gr::fscss::dsp
@@ -45,8 +46,7 @@ inline bool may_be_residue(const Preamble& cancelled, const Preamble& reading)
 
 /// Whether an acquisition lies beneath a cancelled frame, and so far that no real radio's frame
 /// cancels well enough to uncover it.
-template <class Frame>
-bool is_buried(int sf, const CoarseAcquisition& acquisition, const Frame& cancelled)
+inline bool is_buried(int sf, const CoarseAcquisition& acquisition, const Transmission& cancelled)
 {
     constexpr double depth = 1e-6; // 60 dB
     const double size = cancelled.preamble.size();

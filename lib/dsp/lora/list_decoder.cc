@@ -9,6 +9,7 @@
 
 #include "dsp/lora/list_decoder.h"
 
+#include "dsp/erase_if.h"
 #include "dsp/lora/tail_rivals.h"
 
 #include <algorithm>
@@ -89,7 +90,7 @@ void keep_header(BlockList& first, const Header& header)
         first.unlisted = entries[0].odds;
         return;
     }
-    entries.erase(std::remove_if(entries.begin(), entries.end(), other), entries.end());
+    erase_if(entries, other);
     first.unlisted = std::ldexp(first.unlisted, -4 * header_nibbles);
 }
 

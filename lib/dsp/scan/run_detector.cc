@@ -10,6 +10,7 @@
 
 #include "dsp/scan/run_detector.h"
 
+#include "dsp/erase_if.h"
 #include "dsp/scan/scratch.h"
 #include "dsp/vector/scan_loops.h"
 #include "dsp/vector/search_loops.h"
@@ -120,7 +121,7 @@ void RunDetector::choose_cells(Polarity& polarity) const
         });
         polarity.due.push_back(best);
         const auto is_same_peak = [&](int cell) { return std::abs(cell - best) <= peak_reach; };
-        cells.erase(std::remove_if(cells.begin(), cells.end(), is_same_peak), cells.end());
+        erase_if(cells, is_same_peak);
     }
 }
 

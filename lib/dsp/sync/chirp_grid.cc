@@ -180,10 +180,12 @@ bool follow_sweep(const Neighbourhoods& windows, double reachable, ChirpGrid& gr
     double best = sweep_gain * strongest_along(0, 2).first;
     double best_lag = 0, best_sweep = 0;
     const int steps = std::min(max_sweep, reachable / (2 * pi)) / sweep_step;
-    for (int step = -steps; step <= steps; ++step)
-        if (const auto [power, lag] = strongest_along(step * sweep_step, 4 * reach);
-            step != 0 && power > best)
+    for (int step = -steps; step <= steps; ++step) {
+        if (step == 0)
+            continue;
+        if (const auto [power, lag] = strongest_along(step * sweep_step, 4 * reach); power > best)
             std::tie(best, best_lag, best_sweep) = std::tuple(power, lag, step * sweep_step);
+    }
     grid.start -= best_lag;
     grid.drift += 2 * pi * best_sweep;
     return best_sweep != 0;

@@ -3,8 +3,6 @@
 
 #include "dsp/vector/symbol_loops.h"
 
-#include <algorithm>
-
 namespace gr::fscss::dsp
 {
 
@@ -43,8 +41,8 @@ PhaseSlope fit_phase_slope(const Run& run)
     }
     for (int step = 0; step < steps; ++step)
         powers[step] = (re[step] * re[step] + im[step] * im[step]) / run_length;
-    const float top = symbol_loops::maximum(powers, steps);
-    return {int(std::find(powers, powers + steps - 1, top) - powers), top};
+    const int best = symbol_loops::place_of_maximum(powers, steps);
+    return {best, powers[best]};
 }
 
 float power_at(const Run& run, int step)

@@ -7,6 +7,8 @@
 
 #include "dsp/sync/preamble_detector.h"
 
+#include "dsp/erase_if.h"
+
 #include <algorithm>
 #include <tuple>
 
@@ -108,9 +110,7 @@ std::optional<CoarseAcquisition> PreambleDetector::take_acquisition()
         if (std::any_of(tracks_.begin(), tracks_.end(),
                         [&](const Track& other) { return is_skirt(over, other); }))
             continue;
-        tracks_.erase(std::remove_if(tracks_.begin(), tracks_.end(),
-                                     [&](const Track& other) { return is_skirt(other, over); }),
-                      tracks_.end());
+        erase_if(tracks_, [&](const Track& other) { return is_skirt(other, over); });
         CoarseAcquisition acquisition = over.acquisition;
         acquisition.start += double(over.last() - over.window) * size_;
         acquisition.snr = over.power / run_length;
@@ -197,9 +197,6 @@ std::optional<PreambleDetector::Track> PreambleDetector::judge(const Suspect& su
 /// A strong run makes many suspects, and few of them need judging.
 void PreambleDetector::find_runs()
 {
-    const auto erase_if = [](auto& all, auto test) {
-        all.erase(std::remove_if(all.begin(), all.end(), test), all.end());
-    };
     const auto strongest_seen = [this] {
         return std::max_element(seen_.begin(), seen_.end(),
                                 [](auto& a, auto& b) { return a.power < b.power; });

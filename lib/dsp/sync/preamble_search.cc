@@ -91,8 +91,7 @@ private:
 
         int strongest_bin() const
         {
-            const float top = symbol_loops::maximum(powers.data(), powers.size());
-            return std::find(powers.begin(), powers.end() - 1, top) - powers.begin();
+            return symbol_loops::place_of_maximum(powers.data(), powers.size());
         }
     };
     struct Echo {
@@ -224,7 +223,7 @@ Guess Search::judge_position(int down_chirp)
         other.first -= words_.any() ? std::log(words_.shifts().size()) : other_shift_cost;
         if (std::max(usual.first, other.first) < 0) { // a shift that no nibble has is no fade
             const int shift = sampler_.bin_of(sync.strongest_bin());
-            // A carrier that curves moves the chirp by a bin or two.
+            // A carrier that curves moves the chirp by a few bins.
             for (const int expected : words_.expected(place))
                 if (std::abs(std::remainder(shift - expected, grid_.size)) <= curved_bins)
                     usual = std::max(usual, {llr(power(sync, shift)) - other_shift_cost, expected});

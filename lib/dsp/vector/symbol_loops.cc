@@ -413,6 +413,12 @@ float maximum(const float* values, int count)
     return HWY_DYNAMIC_DISPATCH(maximum)(values, count);
 }
 
+int place_of_maximum(const float* values, int count)
+{
+    // The last place is not compared, so that NaNs cannot give one past the end.
+    return std::find(values, values + count - 1, maximum(values, count)) - values;
+}
+
 int find_above(const float* values, int count, float threshold, int* places)
 {
     return HWY_DYNAMIC_DISPATCH(find_above)(values, count, threshold, places);

@@ -52,6 +52,9 @@ void interpolate(const Sample* in, const float* taps, int count, double phase, d
 
 float maximum(const float* values, int count);
 
+/// Of equal ones, the first.
+int place_of_maximum(const float* values, int count);
+
 /// Write the places of the values at or above `threshold`, and return how many there are.
 int find_above(const float* values, int count, float threshold, int* places);
 

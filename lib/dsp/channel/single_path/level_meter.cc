@@ -63,9 +63,9 @@ double LevelMeter::add_preamble(const Sample* bins, int bin, const Sample* up_ch
     return raised;
 }
 
-double LevelMeter::add_data(const Sample* bins)
+double LevelMeter::add_data(double energy)
 {
-    const double noise = (symbol_loops::energy(bins, size_) - level_.signal) / size_;
+    const double noise = (energy - level_.signal) / size_;
     const double raised = std::max(level_.noise, noise / burst_factor);
     // An error in the signal's level hardly moves this estimate while noise is the stronger.
     if (level_.signal < size_ * level_.noise / 2 && raised == level_.noise && noise > raised / 2)

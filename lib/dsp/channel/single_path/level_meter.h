@@ -21,7 +21,7 @@ public:
     /// `up_chirp` holds the chips of an unshifted up-chirp, and is otherwise null.
     double add_preamble(const Sample* bins, int bin, const Sample* up_chirp,
                         const Sample* base_chirp);
-    double add_data(const Sample* bins);
+    double add_data(double energy); ///< of all its bins
 
     /// The power of one of a data symbol's peaks, above the noise.
     void add_peak(double power, int chirps);

@@ -77,7 +77,8 @@ void SinglePathDemodulator::read(const FrameLayout& layout, Detector* detector)
     phy_ = layout.phy;
     sync_states_.push_back(sync_state());
     bins_ = sampler_.bins(sync_states_.back());
-    noise_ = meter_.add_data(bins_);
+    const float energy = symbol_loops::energy(bins_, sampler_.size());
+    noise_ = meter_.add_data(energy);
     weigh();
 
     IndexSet chosen{};
@@ -91,7 +92,7 @@ void SinglePathDemodulator::read(const FrameLayout& layout, Detector* detector)
         peaks_[chirp] = rivals_.weigh(likelihoods_.data(), first, letters);
         metrics_.add(likelihoods_.data(), first, letters, peaks_[chirp], nats_per_cost);
     }
-    follow(peaks_);
+    follow(peaks_, energy);
 }
 
 void SinglePathDemodulator::weigh()
@@ -107,7 +108,7 @@ void SinglePathDemodulator::weigh()
                         likelihoods_.data());
 }
 
-void SinglePathDemodulator::follow(const std::vector<Peak>& peaks)
+void SinglePathDemodulator::follow(const std::vector<Peak>& peaks, float energy)
 {
     const int size = sampler_.size();
     const float snr = chirp_snr(noise_), choices = std::log(float(size / chirps_));
@@ -130,7 +131,7 @@ void SinglePathDemodulator::follow(const std::vector<Peak>& peaks)
     symbols_missed_ = std::max(0.0, symbols_missed_ - std::clamp(presence, -1.f, 1.f));
     steady_ &= total * steady_factor > meter_.level().signal &&
                total < steady_factor * meter_.level().signal;
-    dominant_ = dominant_ && total > dominant_share * symbol_loops::energy(bins_, size);
+    dominant_ = dominant_ && total > dominant_share * energy;
     collision_detector_.add(bins_, bins_of(peaks));
     tracker_.advance();
 }

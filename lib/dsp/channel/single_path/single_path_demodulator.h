@@ -54,7 +54,7 @@ private:
     float chirp_amplitude() const { return std::sqrt(meter_.level().signal / chirps_); }
     void follow_known(const Preamble::Chirp& chirp);
     void weigh();
-    void follow(const std::vector<Peak>& peaks);
+    void follow(const std::vector<Peak>& peaks, float energy);
     void steer(int bin, Slope slope, float certainty, bool isolated);
 
     SymbolSampler& sampler_;
