@@ -53,6 +53,8 @@ PduPublisher::PduPublisher(int batch)
     : RestartableBlock(Input::handed_over), batch_(batch), next_warning_(first_leak_warning)
 {
     message_port_register_out(out_port_);
+    message_port_register_in(started_port_);
+    set_msg_handler(started_port_, [this](const pmt::pmt_t&) { end_if_no_input_comes(); });
     stop();
 }
 
@@ -62,6 +64,7 @@ PduPublisher::PduPublisher(int batch)
 void PduPublisher::starting(const Start& start)
 {
     set_relative_rate(1, 1);
+    _post(started_port_, pmt::PMT_T);
     if (!start.goes_on) {
         held_ = 0;
         if (std::exchange(has_run_, true))
@@ -76,8 +79,18 @@ void PduPublisher::starting(const Start& start)
                  [taken](const gr::tag_t& tag) { return tag.offset >= std::uint64_t(taken); });
     take(backlog.bytes.data() + taken * input_signature()->sizeof_stream_item(0),
          backlog.items - taken, taken, tags);
-    if (input_closed(*this))
-        end_stream();
+}
+
+void PduPublisher::end_if_no_input_comes()
+{
+    if (!wait_for_input(*this))
+        end_and_deliver();
+}
+
+void PduPublisher::end_and_deliver()
+{
+    end_stream();
+    wait_for_subscribers(true); // or one may see the news of our end before our last message
 }
 
 bool PduPublisher::stop()
@@ -123,8 +136,7 @@ int PduPublisher::general_work(int, gr_vector_int& available, gr_vector_const_vo
     held_ = 1;
     consume_each(count - held_);
     if (is_last) {
-        end_stream();
-        wait_for_subscribers(true); // or one may see the news of our end before our last message
+        end_and_deliver();
         consume_each(std::exchange(held_, 0));
     }
     return 0;

@@ -48,11 +48,15 @@ private:
                      gr_vector_void_star&) final;
     void starting(const Start& start) final;
     bool stop() final;
+    void end_if_no_input_comes();
+    void end_and_deliver();
     std::vector<Subscriber> subscribers();
     void close_stopped_run();
     void wait_for_subscribers(bool until_empty);
     void hold_back_for(gr::basic_block& subscriber, const pmt::pmt_t& port);
 
+    /// unlock() can leave no item to hold. A message to itself gives the block a turn without one.
+    const pmt::pmt_t started_port_ = pmt::intern("started");
     int batch_;
     int held_ = 0; ///< items taken but not consumed: a sink with no input left gets no last turn
     bool has_run_ = false;

@@ -33,4 +33,16 @@ inline bool input_ends_with(const gr::block& block, int items)
     return input_closed(block) && block.detail()->input(0)->items_available() == items;
 }
 
+/// Returns false if the input ends with no item. lock() and stop() end the wait by an exception.
+inline bool wait_for_input(const gr::block& block)
+{
+    // Nothing is signalled when another reader of the same buffer ends it.
+    const boost::posix_time::milliseconds look_again(250);
+    gr::tpb_detail& signals = block.detail()->d_tpb;
+    gr::thread::scoped_lock lock(signals.mutex);
+    while (!input_closed(block) && block.detail()->input(0)->items_available() == 0)
+        signals.input_cond.timed_wait(lock, look_again);
+    return !input_ends_with(block, 0);
+}
+
 } // namespace gr::fscss

@@ -51,7 +51,7 @@ class radio(gr.sync_block):
         outputs[0][: len(piece)] = piece
         self.passed += len(piece)
         os.sched_yield()
-        return len(piece) or -(self.passed == len(self.samples))
+        return len(piece) or -(self.passed == len(self.samples) < self.limit)
 
 
 def run_with_pauses(graph, gate, places, halt=pause):
@@ -129,6 +129,16 @@ def test_a_pause_changes_no_frame_of_rx(phy):
     assert frames == fscss.receive(samples, phy=phy) and len(frames) == 5
 
 
+@pytest.mark.parametrize("pauses", [1, 3])
+@pytest.mark.parametrize("phy", ["im", "lora"])
+def test_rx_gives_the_last_frame_if_no_sample_follows_a_pause(phy, pauses):
+    samples = np.pad(bursts([b"x"], phy=phy), (1000, 0))
+    graph, air, frames = gr.top_block(), radio(samples), []
+    graph.connect(air, listener := fscss.rx(phy=phy, on_frame=frames.append))
+    run_with_pauses(graph, air, [len(samples)] * pauses)
+    assert [frame.payload for frame in frames] == [b"x"] and listener.stats.frames == 1
+
+
 def test_a_time_tag_after_a_pause_dates_its_own_sample():
     air, graph, frames = radio(np.pad(bursts([b"x"]), 20_000)), gr.top_block(), []
     listener = fscss.rx(on_frame=frames.append)
@@ -171,7 +181,7 @@ def test_pauses_lose_no_frame_of_the_symbol_chain():
     samples, chain = bursts(sent, code_rate="none"), symbol_chain(fscss)
     graph.connect(gate := radio(samples), *chain)
     graph.msg_connect(chain[-1], "out", store, "store")
-    run_with_pauses(graph, gate, range(20_000, len(samples), 47_000))
+    run_with_pauses(graph, gate, [*range(20_000, len(samples), 47_000), len(samples)])
     assert payloads_of(store) == sent
 
 
@@ -405,9 +415,11 @@ graph.wait()
     assert Path("out.partial").exists()
 
 
-def test_a_pause_while_a_subscriber_is_behind_loses_and_repeats_nothing():
+@pytest.mark.parametrize("count", [1030, 1500, 2000])
+def test_a_pause_while_a_subscriber_is_behind_loses_and_repeats_nothing(count):
+    """The shorter the run, the likelier that the source, or RX too, has reached its end."""
     link = {"sf": 5, "sample_rate": 125e3}
-    sent = [number.to_bytes(2, "big") for number in range(1500)]
+    sent = [number.to_bytes(2, "big") for number in range(count)]
     graph, frames, release = gr.top_block(), [], threading.Event()
     listener = fscss.rx(on_frame=lambda frame: (release.wait(), frames.append(frame)), **link)
     graph.connect(source(bursts(sent, **link)), listener)
