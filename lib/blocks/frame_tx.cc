@@ -109,6 +109,21 @@ public:
         duty_cycle_ = share.value_or(1);
     }
 
+    /// In place of delete. A publisher's subscription outlasts its flowgraph, and it throws if the
+    /// subscriber is gone. So the block's name and port stay, and its buffer and tables go.
+    static void retire(FrameTx* block)
+    {
+        new frame_tx::sptr(block); // the registry hands a block out through its owner
+        if (const gr::block_detail_sptr detail = block->detail()) {
+            detail->set_done(true);
+            detail->set_output(0, nullptr);
+        }
+        block->burst_ = block->setup_ = nullptr;
+        block->begun_ = {};
+        block->requests_ = {};
+        block->airtimes_ = {};
+    }
+
 private:
     /// A run that is stopped before its end leaves its payloads, and its finish(), to the next.
     /// It outlasts this block's own end, since a lock() or stop() may still come before the run's.
@@ -312,8 +327,8 @@ private:
 frame_tx::sptr frame_tx::make(const dsp::TxSettings& settings, std::optional<double> gap,
                               bool burst_tags, int pad_multiple)
 {
-    return gnuradio::make_block_sptr<FrameTx>(
-        std::make_shared<Setup>(settings, gap, burst_tags, pad_multiple));
+    const auto setup = std::make_shared<Setup>(settings, gap, burst_tags, pad_multiple);
+    return std::shared_ptr<FrameTx>(new FrameTx(setup), &FrameTx::retire);
 }
 
 } // namespace gr::fscss

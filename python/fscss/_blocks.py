@@ -10,6 +10,7 @@ from gnuradio import gr
 
 from . import fscss_python as native
 from ._checks import flag, payload_bytes, real_number, whole_number
+from ._lifetimes import KeptAlive, export_input, export_outputs
 from ._link import Frame, ReceiverStats
 from ._setters import LiveBlock
 from ._settings import (
@@ -58,8 +59,7 @@ class tx(LiveBlock, settable=[*rows_of(TxSettings), *rows_of(TxOutput)]):
             gap=gap, burst_tags=burst_tags, pad_multiple=pad_multiple, duty_cycle=duty_cycle
         )
         self._block = native.frame_tx(self.settings._native(), **converted(self._output))
-        self.message_port_register_hier_in("in")
-        self.msg_connect(self, "in", self._block, "in")
+        export_input(self, self._block, "in")
         self.connect(self._block, self)
         if note := bandwidth_note(self.settings):
             gr.logger(self.name()).warn(note)
@@ -125,7 +125,7 @@ class _Listener(LiveBlock, settable=rows_of(RxSettings)):
             self.settings = settings
 
 
-class _FrameHandler(gr.basic_block):
+class _FrameHandler(KeptAlive, gr.basic_block):
     def __init__(self, on_frame: Callable[[Frame], object]) -> None:
         if not callable(on_frame):  # or it would fail at the first frame, on another thread
             raise ValueError(f"on_frame must be a function that takes a Frame, not {on_frame!r}")
@@ -156,12 +156,9 @@ class rx(_Listener, settable=rows_of(RxOutput)):
         super().__init__("fscss_rx", 0, settings, keywords)
         self._block = native.frame_rx(self.settings._native(), flag("payload_hex", payload_hex))
         self.connect(self, self._block)
-        for port in ("out", "damaged"):
-            self.message_port_register_hier_out(port)
-            self.msg_connect(self._block, port, self, port)
+        export_outputs(self, self._block, "out", "damaged")
         if on_frame is not None:
-            self._handler = _FrameHandler(on_frame)
-            self.msg_connect(self._block, "out", self._handler, "in")
+            self.msg_connect(self._block, "out", _FrameHandler(on_frame), "in")
 
     @property
     def stats(self) -> ReceiverStats:

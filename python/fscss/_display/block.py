@@ -12,6 +12,7 @@ import pmt
 from gnuradio import gr
 
 from .._checks import Samples, real_number
+from .._lifetimes import KeptAlive
 from .._link import Frame
 from .._restarts import Runs
 from .._scan.finds import Preamble
@@ -23,7 +24,7 @@ _VIEWS: dict[str, Any] = {"waterfall": Rolling, "burst": BurstStart}
 _MOST_WAITING = 500  # frames that the window has not yet shown
 
 
-class frame_display(gr.sync_block):
+class frame_display(KeptAlive, gr.sync_block):
     """Shows its input as a spectrogram, and the PDUs on the port "frames" as boxes and lines.
 
     sample_rate: Hz.

@@ -36,3 +36,4 @@ void bind_link(py::module& module);
 void bind_recordings(py::module& module);
 void bind_measure(py::module& module);
 void bind_scan(py::module& module);
+void bind_lifetimes(py::module& module);

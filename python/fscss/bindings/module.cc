@@ -96,6 +96,7 @@ PYBIND11_MODULE(fscss_python, module)
     bind_recordings(module);
     bind_measure(module);
     bind_scan(module);
+    bind_lifetimes(module);
     bind_symbol_blocks(module);
     bind_link_blocks(module);
 }

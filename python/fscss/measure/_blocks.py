@@ -10,6 +10,7 @@ import numpy as np
 from gnuradio import gr
 
 from .._checks import Samples, whole_number
+from .._lifetimes import KeptAlive
 from .._restarts import Runs
 from .._settings import RxSettings, TxSettings
 from ..io import check_writable, refuse_overwriting
@@ -28,7 +29,7 @@ _PROGRESS_STEPS = 10
 OptionalPath = str | os.PathLike[str] | None
 
 
-class test_source(gr.sync_block):
+class test_source(KeptAlive, gr.sync_block):
     """Gives the samples of a TestSignal, whose arguments it takes, and ends.
 
     Each start of the flowgraph sends the run from its beginning. After unlock() it goes on.
@@ -65,7 +66,7 @@ class test_source(gr.sync_block):
         return count
 
 
-class error_counter(gr.sync_block):
+class error_counter(KeptAlive, gr.sync_block):
     """Feeds an Analyser, whose arguments it takes.
 
     When the run is over, or else when the flowgraph stops, it logs the outcome, keeps it in

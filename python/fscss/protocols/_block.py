@@ -8,11 +8,12 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
+from .._lifetimes import KeptAlive
 from .._link import Frame
 from ._decoder import Decoder
 
 
-class packet_decoder(gr.basic_block):
+class packet_decoder(KeptAlive, gr.basic_block):
     """Decodes the RX block's PDUs on the port "in". It takes Decoder's arguments.
 
     For each good frame, the ports "text" and "json" give a PDU with the frame's metadata, whose

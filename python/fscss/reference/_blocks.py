@@ -7,6 +7,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from .._lifetimes import KeptAlive
 from ._codebook import Codebook
 from ._detectors import check_detector, detect_indices
 from ._waveform import dechirp, waveform
@@ -23,7 +24,7 @@ def _fill(outputs: Streams, values: np.ndarray) -> int:
     return len(outputs[0])
 
 
-class index_mapper(gr.decim_block):
+class index_mapper(KeptAlive, gr.decim_block):
     """Bits to index sets. Unlike its twin, it drops bits that make no whole symbol."""
 
     def __init__(self, size: int, chirps: int) -> None:
@@ -36,7 +37,7 @@ class index_mapper(gr.decim_block):
         return _fill(outputs, self._book.indices(bits @ (1 << np.arange(count))))
 
 
-class chirp_mapper(gr.interp_block):
+class chirp_mapper(KeptAlive, gr.interp_block):
     """Index sets to the paper's waveform."""
 
     def __init__(self, size: int, chirps: int) -> None:
@@ -48,7 +49,7 @@ class chirp_mapper(gr.interp_block):
         return _fill(outputs, waveform(sets, self._book.size))
 
 
-class dechirp_fft(gr.decim_block):
+class dechirp_fft(KeptAlive, gr.decim_block):
     """M chips to the bins Y[l]."""
 
     def __init__(self, size: int) -> None:
@@ -59,7 +60,7 @@ class dechirp_fft(gr.decim_block):
         return _fill(outputs, dechirp(inputs[0][: outputs[0].size], self._size))
 
 
-class index_detector(gr.sync_block):
+class index_detector(KeptAlive, gr.sync_block):
     """Bins to index sets. A stream tag "h" replaces the channel gain from its symbol on."""
 
     def __init__(self, size: int, chirps: int, detector: str = "greedy", h: complex = 1) -> None:
@@ -81,7 +82,7 @@ class index_detector(gr.sync_block):
         return _fill(outputs, detect_indices(inputs[0][:count], self._book, self._detector, gains))
 
 
-class index_demapper(gr.interp_block):
+class index_demapper(KeptAlive, gr.interp_block):
     """Index sets to bits."""
 
     def __init__(self, size: int, chirps: int) -> None:

@@ -16,6 +16,7 @@ from gnuradio import blocks, gr
 
 from .._blocks import rx, tx
 from .._checks import Samples
+from .._lifetimes import KeptAlive, export_input, export_outputs
 from .._link import Frame
 from .._plans import Plan
 from .._restarts import Runs
@@ -38,7 +39,7 @@ def _is_tuned(block: Any, radio: str, plan: Plan | str | None, keywords: dict[st
     return True
 
 
-class _Reader(gr.sync_block):
+class _Reader(KeptAlive, gr.sync_block):
     def __init__(self, open_source: Callable[[], SampleSource]) -> None:
         super().__init__("radio_reader", None, [np.complex64])
         self.set_min_output_buffer(0, _BUFFER)
@@ -109,12 +110,10 @@ class radio_rx(gr.hier_block2):
         self.connect(self._source, self.rx)
         if samples:
             self.connect(self._source, self)
-        for port in ("out", "damaged"):
-            self.message_port_register_hier_out(port)
-            self.msg_connect(self.rx, port, self, port)
+        export_outputs(self, self.rx, "out", "damaged")
 
 
-class _Writer(gr.sync_block):
+class _Writer(KeptAlive, gr.sync_block):
     """Gathers each tagged burst, since the duty cycle must know its length before it begins."""
 
     def __init__(self, destination: Destination) -> None:
@@ -184,5 +183,4 @@ class radio_tx(gr.hier_block2):
             gr.logger(self.name()).info(sink.radio.description)
         self.tx = tx((sink or destination).settings, burst_tags=True)
         self.connect(self.tx, self._sink)
-        self.message_port_register_hier_in("in")
-        self.msg_connect(self, "in", self.tx, "in")
+        export_input(self, self.tx, "in")

@@ -9,11 +9,12 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
+from ..._lifetimes import KeptAlive
 from ..._link import Frame
 from .pcap import PcapWriter
 
 
-class pcap_sink(gr.basic_block):
+class pcap_sink(KeptAlive, gr.basic_block):
     """Writes the RX block's PDUs on the port "in" as LoRaTap, to a file or a named pipe.
 
     ``freq`` is the frequency at the centre of the samples, in Hz, for PDUs with no ``freq_hz``.

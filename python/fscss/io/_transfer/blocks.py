@@ -9,6 +9,7 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
+from ..._lifetimes import KeptAlive
 from ..._restarts import Runs
 from ..._text import counted
 from .._paths import is_stream
@@ -18,7 +19,7 @@ from .format import DEFAULT_FRAME_SIZE, MAX_FRAMES, frame_count
 from .sender import file_payloads, read_file, repair_count
 
 
-class file_sender(gr.basic_block):
+class file_sender(KeptAlive, gr.basic_block):
     """Publishes a file as PDUs on the port "out", ``repeat`` times over, and ends.
 
     Each has ``frame_size`` bytes, as LoRa's implicit header needs. A ``repair`` of 0.25 adds a
@@ -55,7 +56,7 @@ class file_sender(gr.basic_block):
         return True
 
 
-class file_receiver(gr.basic_block):
+class file_receiver(KeptAlive, gr.basic_block):
     """Writes the first file that the PDUs on the port "in" complete.
 
     If none is whole when the flowgraph ends or stops, what came is kept beside ``path``. A block

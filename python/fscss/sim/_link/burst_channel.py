@@ -6,13 +6,14 @@ import pmt
 from gnuradio import gr
 
 from ..._checks import Samples
+from ..._lifetimes import KeptAlive
 from ..._restarts import Runs
 from .channel import LinkChannel
 
 _MARKS = ("tx_sob", "burst_samples", "tx_eob")  # in their order on one sample
 
 
-class burst_channel(gr.basic_block):
+class burst_channel(KeptAlive, gr.basic_block):
     """Passes each burst of a TX block through a LinkChannel.
 
     It knows a burst by TX's tags, and puts the channel's own noise in place of the silence between
