@@ -32,12 +32,18 @@ bool has_ended(gr::basic_block& subscriber)
            (block->detail()->noutputs() == 0 && block->finished());
 }
 
-/// Returns false if the subscriber has stalled. lock() and stop() end the wait by an exception.
+/// By lock() or stop(). The exception that they raise must not pass through general_work(): GNU
+/// Radio would count the input's buffer as in use for good, and its writer would hang.
+bool is_halted()
+{
+    return boost::this_thread::interruption_requested();
+}
+
+/// Returns false if the subscriber has stalled. A halt ends the wait.
 bool wait_until_at_most(std::size_t backlog, gr::basic_block& subscriber, const pmt::pmt_t& port)
 {
     std::size_t waiting = subscriber.nmsgs(port);
-    for (int idle_ms = 0; waiting > backlog;) {
-        boost::this_thread::interruption_point();
+    for (int idle_ms = 0; waiting > backlog && !is_halted();) {
         std::this_thread::sleep_for(std::chrono::milliseconds(1));
         const std::size_t before = std::exchange(waiting, subscriber.nmsgs(port));
         idle_ms = waiting < before ? 0 : idle_ms + 1;
@@ -85,6 +91,7 @@ void PduPublisher::end_if_no_input_comes()
 {
     if (!wait_for_input(*this))
         end_and_deliver();
+    boost::this_thread::interruption_point(); // or a halt would pass for the end
 }
 
 void PduPublisher::end_and_deliver()
@@ -124,6 +131,8 @@ int PduPublisher::general_work(int, gr_vector_int& available, gr_vector_const_vo
     // Before the input is touched, so that a lock() during the wait repeats and loses nothing.
     if (has_published_)
         wait_for_subscribers(false);
+    if (is_halted())
+        return 0;
     has_published_ = false;
 
     const int item_size = input_signature()->sizeof_stream_item(0);

@@ -9,6 +9,7 @@ import threading
 from pathlib import Path
 
 import numpy as np
+import pmt
 import pytest
 from gnuradio import blocks, fscss, gr
 from gnuradio.fscss import io, measure, protocols, reference, sim
@@ -42,8 +43,10 @@ class radio(gr.sync_block):
     def __init__(self, samples, kind=np.complex64):
         super().__init__("radio", None, [kind])
         self.samples, self.limit, self.passed, self.tells = samples, 0, 0, False
+        self.turns = 0
 
     def work(self, _, outputs):
+        self.turns += 1
         piece = self.samples[self.passed : self.limit][: len(outputs[0])]
         if len(piece) and self.tells:
             self.add_item_tag(0, tag(self.nitems_written(0), "rx_time", uhd_time(50, 0)))
@@ -430,3 +433,27 @@ def test_a_pause_while_a_subscriber_is_behind_loses_and_repeats_nothing(count):
     graph.unlock()
     graph.wait()
     assert [frame.payload for frame in frames] == sent
+
+
+def test_the_source_goes_on_after_a_pause_that_found_rx_waiting_for_a_subscriber():
+    """After a turn with no output, GNU Radio waits until no reader is at work on the buffer."""
+    one = np.pad(bursts([b"x"]), (1000, 0))
+    graph, air, listener = gr.top_block(), radio(one), fscss.rx()
+    deaf = gr.basic_block("deaf", None, None)
+    deaf.message_port_register_in(pmt.intern("in"))
+    graph.connect(air, listener)
+    graph.msg_connect(listener, "out", deaf, "in")
+    air.limit = len(one) + 1
+    graph.start()
+    try:
+        until(lambda: listener.stats.frames == 1)  # only the stream's end gives it
+        graph.lock()
+        air.samples, air.limit, air.turns = np.tile(one, 3), len(one), 0
+        graph.unlock()
+        until(lambda: air.turns > 1)
+        air.limit = len(air.samples)
+        until(lambda: listener.stats.frames == 2)
+    finally:
+        graph.stop()
+        graph.wait()
+    assert deaf.to_basic_block().nmsgs(pmt.intern("in")) == 2
