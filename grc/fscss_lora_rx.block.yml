@@ -215,7 +215,7 @@ templates:
         effort=${effort},
         payload_hex=${payload_hex},
         threads=${threads},
-        max_cfo=${max_cfo},
+        max_cfo=${'fscss.plan(%s).max_cfo if (%s) == None else %s' % (plan, max_cfo, max_cfo) if plan() else max_cfo},
     % if not plan():
         sf=${sf},
         bandwidth=${bandwidth},
@@ -254,11 +254,11 @@ templates:
   - "${'set_phy(%s, strict=False)' % phy if not plan() else ''}"
   - "${'set_channels(%s, strict=False)' % channels if not plan() else ''}"
   - set_threads(${threads}, strict=False)
-  - set_max_cfo(${max_cfo}, strict=False)
+  - "set_max_cfo(${'fscss.plan(%s).max_cfo if (%s) == None else %s' % (plan, max_cfo, max_cfo) if plan() else max_cfo}, strict=False)"
 documentation: |-
   Gives one PDU for each LoRa frame, decoded with soft decisions. A frame without a CRC has checked = False. SF5 and SF6 are framed as on SX126x chips.
 
-  Band plan: A name that `fscss plans` lists, or several with commas between them. It sets the channels, sync word and preamble, and needs the centre frequency.
+  Band plan: A name that `fscss plans` lists, or several with commas between them. It sets the channels, sync word and preamble, and needs the centre frequency. With it, a carrier offset of Auto searches 40 ppm of the frequency.
   Spreading factor: The spreading factor, 5 to 12. A receiver also takes a list, or all for 7 to 12.
   Bandwidth: The bandwidth, which is also the chip rate. A receiver also takes a list.
   Sample rate: The sample rate: anything from the bandwidth to 10,000 times it.

@@ -123,7 +123,8 @@ def _plan() -> Parameter:
         "string",
         "",
         "A name that `fscss plans` lists, or several with commas between them. It sets the "
-        "channels, sync word and preamble, and needs the centre frequency.",
+        "channels, sync word and preamble, and needs the centre frequency. With it, a carrier "
+        "offset of Auto searches 40 ppm of the frequency.",
         options={"": "None", **{name: name for name in _PLANS}},
         only_if="{plan}",
         shown_always=True,
@@ -157,6 +158,12 @@ def _lora_rx() -> Block:
     of["code_rate"].default = "4/5"
     for name in ("code_rate", "crc", "payload_length"):
         of[name].hide = "${ 'none' if implicit_header else 'all' }"
+
+    # With a plan, Auto is the plan's own. Python warns of `is` beside a literal.
+    planned = "'fscss.plan(%s).max_cfo if (%s) == None else %s' % (plan, max_cfo, max_cfo)"
+    reach = f"${{{planned} if plan() else max_cfo}}"
+    of["max_cfo"].argument = f"max_cfo={reach}"
+    of["max_cfo"].callback = f"set_max_cfo({reach}, strict=False)"
 
     # Neither is valid without the other, so they change together.
     header, length = of["implicit_header"], of["payload_length"]

@@ -11,6 +11,7 @@ import yaml
 from gnuradio import fscss, gr
 from gnuradio.grc.core.platform import Platform
 from support.commands import ROOT
+from support.signals import bursts
 
 BLOCKS = {
     path.name.split(".")[0]: yaml.safe_load(path.read_text())
@@ -120,6 +121,17 @@ def test_a_band_plan_follows_the_tuning(grc):
     top = generated(grc, "fscss_lora_rx", {"centre": 868e6}, **texts)
     top.set_centre(867.5e6)
     assert 868.1e6 - 867.5e6 in [channel.offset for channel in top.block.settings.all_channels]
+
+
+def test_a_band_plan_hears_a_cheap_crystal_unless_the_search_is_narrowed(grc):
+    texts = {"plan": "meshcore-us", "center_freq": "910.425e6", "sample_rate": "5e5"}
+    top = generated(grc, "fscss_lora_rx", {"reach": None}, max_cfo="reach", **texts)
+    link = {"phy": "lora", "bandwidth": 62.5e3, "preamble": 32, "offset": 1e5 + 35e-6 * 910e6}
+    samples = bursts([b"hello"], **link)
+    assert top.block.settings.max_cfo == round(40e-6 * 910.525e6)
+    for reach, payloads in ((5e3, []), (None, [b"hello"])):
+        top.set_reach(reach)
+        assert [frame.payload for frame in fscss.receive(samples, top.block.settings)] == payloads
 
 
 @pytest.mark.parametrize("kind", ["fscss_rx", "fscss_lora_rx"])

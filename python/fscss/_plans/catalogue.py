@@ -6,9 +6,9 @@ import math
 from functools import cache
 
 from . import lorawan, meshtastic, presets
+from .crystals import CRYSTALS_APART
 from .network import Network
 
-CRYSTALS_APART = 40e-6  # of the frequency: two of 20 ppm
 _BANDWIDTHS_APART = 0.25  # that a link may lie from a channel, where the crystals allow less
 _BANDWIDTH_TOLERANCE = 0.02
 

@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .._settings import Channel
+from .._settings import Channel, RxSettings
 from .catalogue import network
+from .crystals import crystal_max_cfo
 
 FLAT_BAND = 0.4  # of the sample rate, each side of the centre: a radio's filters droop beyond it
 _SPIKE_CLEARANCE = 60e3  # Hz from a channel's edge to the centre, where there is room
@@ -30,6 +31,13 @@ class Plan:
     preamble: int
     code_rate: str = "4/5"  # that its senders use; a receiver learns it from each header
     protocols: tuple[str, ...] = ()  # as fscss.protocols names them
+
+    @property
+    def max_cfo(self) -> float | None:
+        """A receiver's ``max_cfo`` for 40 ppm of the frequency; None if its usual one covers it."""
+        highest = self.center_freq + max(each.offset for each in self.channels)
+        narrowest = min(each.bandwidth or RxSettings.bandwidth for each in self.channels)
+        return crystal_max_cfo(highest, narrowest)
 
     def keywords(self, center_freq: float | None = None) -> dict[str, Any]:
         """A receiver's settings but the sample rate, for samples centred on ``center_freq``."""

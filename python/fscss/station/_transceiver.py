@@ -17,7 +17,7 @@ from typing import Any
 from .._checks import flag
 from .._duty_cycle import DutyCycle
 from .._link import Frame, Transmitter
-from .._plans import Plan
+from .._plans import Plan, crystal_max_cfo
 from .._settings import RxSettings
 from ..io import PIPE, refuse_overwriting
 from ..io.radio import is_radio
@@ -30,7 +30,7 @@ from ._places import PIPE_PATIENCE, POLL_TIME, Place, given, is_pipe, name_of, r
 from ._sender import Burst, Sender
 from ._source import SampleBlock
 from ._transmit_path import TransmitPath
-from ._tuning import Tuning, crystal_max_cfo, mirrored
+from ._tuning import Tuning, mirrored
 
 LONGEST_TURN = 2.0  # s of airtime, after which no further frame begins
 _MOST_WAITING = 1 << 16  # frames that receive() has yet to take; beyond that the oldest go

@@ -7,8 +7,8 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from .._checks import real_number
-from .._plans import CRYSTALS_APART, Plan, plan as named_plan
-from .._settings import MOST_CHANNELS, USUAL_CFO, WIDEST_CFO, Channel, RxSettings
+from .._plans import CRYSTALS_APART, Plan, plan as named_plan, wider_search
+from .._settings import MOST_CHANNELS, USUAL_CFO, Channel, RxSettings
 from .._text import counted, with_prefix
 from ..io import RecordingReader, center_freqs, stored_max_cfo
 from ..io.radio import RadioOptions
@@ -32,15 +32,6 @@ class _Wanted(NamedTuple):
 def mirrored(offset: float, invert_iq: bool | None) -> float:
     """The channel's offset in the samples to the link's, or back: it mirrors about their centre."""
     return -offset if invert_iq else offset
-
-
-def crystal_max_cfo(freq: float, bandwidth: float) -> float | None:
-    """The ``max_cfo`` that two radios' crystals call for; None if the usual search covers it."""
-    return _wider_search(round(CRYSTALS_APART * freq), bandwidth)
-
-
-def _wider_search(max_cfo: float, bandwidth: float) -> float | None:
-    return min(max_cfo, WIDEST_CFO * bandwidth) if max_cfo > USUAL_CFO * bandwidth else None
 
 
 def plan_of(plan: Plan | str) -> Plan:
@@ -202,7 +193,7 @@ class Tuning:
         return self._settings(channels, sample_rate, centre) if channels else None
 
     def _widen_search(self, max_cfo: float) -> None:
-        if wider := _wider_search(max_cfo, min(each.bandwidth for each in self._wanted)):
+        if wider := wider_search(max_cfo, min(each.bandwidth for each in self._wanted)):
             self._keywords.setdefault("max_cfo", wider)
 
     def radio_options(self, **options: Any) -> RadioOptions:
