@@ -30,6 +30,14 @@ PYTHON_BLOCKS = {
 }
 
 
+@pytest.fixture(autouse=True)
+def _only_new_garbage():
+    """Other tests' objects would make each collection slow."""
+    gc.freeze()
+    yield
+    gc.unfreeze()
+
+
 def collect_garbage():
     for _ in range(2):
         reference.dechirp_fft(32)  # a new block lets the unused ones go
