@@ -69,15 +69,23 @@ def two_stations(*options, of_a=()):
         yield a, b
 
 
+def wait_until_ready(program, other_station):
+    """kissutil drops what it is told before it has noted its connection. Then it also prints."""
+    addresses = bytes(char << 1 for char in b"APRS  0N0CALL") + b"\x61"
+    other_station.client().send(addresses + b"\x03\xf0ready")
+    assert next(text for text in program.stdout if ">" in text).strip().endswith(":ready")
+
+
 def chat_with_kissutil(phy):
     def kissutil(modem):
         command = ("stdbuf", "-oL", "kissutil", "-h", "127.0.0.1", "-p", modem.port)
         return running(*command, stdin=PIPE, stdout=PIPE, text=True, bufsize=1)
 
     with two_stations("--phy", phy) as (a, b), kissutil(a) as first, kissutil(b) as second:
-        for modem, program in (a, first), (b, second):
+        for modem in a, b:
             modem.wait_for("connected")
-            modem.client()  # by the time that it connects, kissutil is ready to send
+        for program, other_station in (first, b), (second, a):
+            wait_until_ready(program, other_station)
             program.stdin.write("p 127\ns 2\nd 1\n")
         lines = ["N0CALL>APRS,WIDE1-1:hello", "N1CALL>N0CALL:" + "long " * 49 + "line"]
         for line, speaker, listener in zip(lines, (first, second), (second, first), strict=True):
@@ -96,6 +104,7 @@ def aprs_on_a_serial_port(plan):
         kissutil("-h", "127.0.0.1", "-p", b.port) as remote,
     ):
         b.wait_for("connected")
+        wait_until_ready(remote, a)
         for line in "N0CALL-7>APRS,N1CALL*,WIDE2-1:>first", "N0CALL>APRS:>after coming back":
             with kissutil("-p", "./tty") as local:
                 a.wait_for("tty connected")
