@@ -3,11 +3,15 @@
 
 import os
 import queue
+import threading
+from contextlib import contextmanager
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from gnuradio import blocks, fscss, gr
 from gnuradio.fscss import station
+from gnuradio.fscss.io.radio import RadioSource
 from support.flowgraphs import PATIENCE, pause, restart, until
 from support.radios import MOCK_RATE, SOAPY, log
 from support.signals import bursts, payloads_in, random_payloads
@@ -70,14 +74,53 @@ def rx_hears_again(halt):
     assert receiver.rx.stats.frames == 2
 
 
+@contextmanager
+def halted_in(owner, method, graph, halt):
+    """The graph is halted just as a block's thread enters the method."""
+    entered, halted, original = threading.Event(), threading.Event(), getattr(owner, method)
+
+    def held_up(*arguments):
+        entered.set()
+        assert halted.wait(PATIENCE)
+        return original(*arguments)
+
+    with mock.patch.object(owner, method, held_up):
+        yield
+        assert entered.wait(PATIENCE)
+        graph.lock() if halt is pause else graph.stop()
+        halted.set()
+        graph.unlock() if halt is pause else (graph.wait(), graph.start())
+
+
+def a_halt_spares_the_radios_own_flowgraph(halt):
+    os.environ["FSCSS_AIR"] = "spared"
+    graph, sender = gr.top_block(), station.radio_tx(SOAPY, freq=868.1e6, duty_cycle=0.5)
+    graph.connect(sender)
+    with halted_in(station.SampleSink, "send_burst", graph, halt):
+        sender.tx.send(b"once")
+        graph.start()
+    sender.tx.finish()
+    graph.wait()
+    assert payloads_in(np.fromfile("spared", "c8"), **LINK) == [b"once"]
+
+    graph, frames = gr.top_block(), queue.Queue()
+    graph.connect(station.radio_rx(SOAPY, freq=868.1e6, on_frame=frames.put))
+    with halted_in(RadioSource, "_start_stream", graph, halt):
+        graph.start()
+    assert frames.get(timeout=PATIENCE).payload == b"once"
+    graph.stop()
+    graph.wait()
+
+
 def all_trials():
     """One process for all, since starting one costs more than they do."""
     they_do_as_the_command_does()
     for halt in pause, restart:
         tx_sends_each_frame_once(halt)
         rx_hears_again(halt)
+        a_halt_spares_the_radios_own_flowgraph(halt)
 
 
 def test_on_a_stand_in(stand_ins):
     said = in_private_network(all_trials, env=stand_ins)
-    assert said.count("heard nothing while the flowgraph was locked") == 1 and ":error:" not in said
+    assert said.count("heard nothing while the flowgraph was locked") == 2 and ":error:" not in said

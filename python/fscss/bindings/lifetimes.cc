@@ -3,6 +3,8 @@
 
 #include <gnuradio/hier_block2.h>
 
+#include <boost/thread/thread.hpp>
+
 namespace
 {
 
@@ -22,4 +24,8 @@ void bind_lifetimes(py::module& module)
     module.def("join_ports", &join_ports, "outer"_a, "inner"_a, "port"_a, "inward"_a);
     module.def("has_other_owners",
                [](const gr::basic_block& block) { return block.weak_from_this().use_count() > 1; });
+    module.def("call_uninterrupted", [](const py::function& function) {
+        const boost::this_thread::disable_interruption put_off;
+        return function();
+    });
 }

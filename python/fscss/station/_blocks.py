@@ -19,7 +19,7 @@ from .._checks import Samples
 from .._lifetimes import KeptAlive, export_input, export_outputs
 from .._link import Frame
 from .._plans import Plan
-from .._restarts import Runs
+from .._restarts import Runs, uninterrupted
 from ..io.radio import is_radio
 from ._destination import Destination
 from ._places import POLL_TIME
@@ -54,6 +54,7 @@ class _Reader(KeptAlive, gr.sync_block):
             gr.logger(self.name()).warn("the radio heard nothing while the flowgraph was locked")
         return True
 
+    @uninterrupted
     def work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
         if not len(self._rest):
             try:
@@ -75,6 +76,7 @@ class _Reader(KeptAlive, gr.sync_block):
         outputs[0][:count], self._rest = self._rest[:count], self._rest[count:]
         return count
 
+    @uninterrupted
     def stop(self) -> bool:
         self.source.close()
         self._blocks, self._rest = None, self._rest[:0]
@@ -128,6 +130,7 @@ class _Writer(KeptAlive, gr.sync_block):
             self._pieces.clear()
         return True
 
+    @uninterrupted
     def work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
         ends = self.get_tags_in_window(0, 0, len(inputs[0]), pmt.intern("tx_eob"))
         count = min(tag.offset for tag in ends) + 1 - self.nitems_read(0) if ends else None
@@ -156,6 +159,7 @@ class _Writer(KeptAlive, gr.sync_block):
         sink.send_burst(burst, airtime)
         return True
 
+    @uninterrupted
     def stop(self) -> bool:
         sink, self.sink = self.sink, None
         try:
