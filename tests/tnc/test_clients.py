@@ -11,6 +11,7 @@ from subprocess import DEVNULL, PIPE
 
 import numpy as np
 import pytest
+from gnuradio.fscss.io.kiss import from_tnc2
 from support.commands import run
 from support.stations import PATIENCE, Modem, in_private_network, running
 
@@ -71,8 +72,7 @@ def two_stations(*options, of_a=()):
 
 def wait_until_ready(program, other_station):
     """kissutil drops what it is told before it has noted its connection. Then it also prints."""
-    addresses = bytes(char << 1 for char in b"APRS  0N0CALL") + b"\x61"
-    other_station.client().send(addresses + b"\x03\xf0ready")
+    other_station.client().send(from_tnc2(b"N0CALL>APRS:ready"))
     assert next(text for text in program.stdout if ">" in text).strip().endswith(":ready")
 
 
