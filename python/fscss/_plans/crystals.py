@@ -6,6 +6,11 @@ from .._settings import USUAL_CFO, WIDEST_CFO
 CRYSTALS_APART = 40e-6  # of the frequency: two of 20 ppm
 
 
+def crystal_cfo(freq: float) -> int:
+    """The carrier offset that two radios' crystals can make at a frequency, both in Hz."""
+    return round(CRYSTALS_APART * freq)
+
+
 def wider_search(max_cfo: float, bandwidth: float) -> float | None:
     """As much of ``max_cfo`` as a receiver takes; None if the usual search covers it."""
     return min(max_cfo, WIDEST_CFO * bandwidth) if max_cfo > USUAL_CFO * bandwidth else None
@@ -13,4 +18,4 @@ def wider_search(max_cfo: float, bandwidth: float) -> float | None:
 
 def crystal_max_cfo(freq: float, bandwidth: float) -> float | None:
     """The ``max_cfo`` that two radios' crystals call for; None if the usual search covers it."""
-    return wider_search(round(CRYSTALS_APART * freq), bandwidth)
+    return wider_search(crystal_cfo(freq), bandwidth)

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from .._checks import real_number
-from .._plans import CRYSTALS_APART, Plan, plan as named_plan, wider_search
+from .._plans import Plan, crystal_cfo, plan as named_plan, wider_search
 from .._settings import MOST_CHANNELS, USUAL_CFO, Channel, RxSettings
 from .._text import counted, with_prefix
 from ..io import RecordingReader, center_freqs, stored_max_cfo
@@ -212,7 +212,7 @@ class Tuning:
             raise ValueError("with a radio, a list in --offset needs --centre")
         self._keywords.setdefault("effort", "auto")
         spans = list(dict.fromkeys((w.freq, w.bandwidth) for w in self._wanted if w.freq))
-        self._widen_search(round(CRYSTALS_APART * max(spans, default=(0,))[0]))
+        self._widen_search(crystal_cfo(max(spans, default=(0,))[0]))
         return RadioOptions(
             freq=self._wanted[0].freq,
             bandwidth=self._wanted[0].bandwidth,
@@ -234,7 +234,7 @@ class Tuning:
         """
         warnings = []
         self._clock_error = ppm * 1e-6
-        planned = round(CRYSTALS_APART * max(self.freqs)) if self.plan else 0
+        planned = crystal_cfo(max(self.freqs)) if self.plan else 0
         self._widen_search(max(stored_max_cfo(recording) or 0, planned))
         self._own_offset = mirrored(recording.offset or 0.0, self._invert_iq)
         if recording.center_freq is not None and self._told_centre is not None:
